@@ -1,0 +1,10 @@
+"""The checkout's root is the package `eigengrid`, which pyproject.toml cannot discover by itself."""
+
+from setuptools import find_packages, setup
+
+setup(
+    package_dir={"eigengrid": "."},
+    packages=["eigengrid", *(f"eigengrid.{name}" for name in find_packages(include=["engine*", "components*"]))],
+    package_data={"eigengrid": ["assets/**/*", "data/**/*", "components/**/*.json", "components/**/*.md"]},
+    include_package_data=False,
+)
