@@ -1,0 +1,188 @@
+"""The checks that look across rows and tables."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ..devices.device import Device
+from ..devices.exciters import Exciter
+from ..devices.facts import Facts
+from ..devices.generators import Generator, InfiniteBus
+from ..devices.ipfc import Ipfc
+from ..devices.stabilizers import Pod, Stabilizer
+from ..messages import CaseError, InputError, Message, Problem
+from ..schema import Row, columns_of
+from .cells import parse_row
+from .rows import Bound, Branch, Bus
+from .signals import parse_measurement
+from .tables import TABLES
+from .topology import islands, live_buses, live_facts, live_generators
+
+if TYPE_CHECKING:
+    from .case import Case
+
+
+def check(case: Case) -> None:
+    """Raise CaseError with the problems of the first check that finds any; each relies on those before."""
+    for find in (_duplicates, _references, _controllers, _bounds, _sources, _islands):
+        if problems := list(find(case)):
+            raise CaseError(problems)
+    if stranded := list(_without_parallel_path(case)):
+        cause = Message(
+            "its branches have no parallel path, so their flows cannot be chosen; move it, or set its mode to idle"
+        )
+        remedy = {f"{ipfc.ipfc}.mode": "idle" for ipfc in stranded}
+        raise CaseError([case.problem(ipfc, cause, "branch_j") for ipfc in stranded], remedy)
+
+
+def _duplicates(case: Case) -> Iterator[Problem]:
+    for table, rows in case.tables.items():
+        if len(case.positions[table]) < len(rows):
+            first: dict[str, int] = {}
+            for number, row in enumerate(rows, 1):
+                if first.setdefault(row.id, number) != number:
+                    cause = Message("the name {name} is already used in row {row}", name=row.id, row=first[row.id])
+                    yield Problem(table, cause, number, row.id, row.key[0])
+    named: dict[str, str] = {}
+    for device in case.rows(Device):
+        has_own_name = columns_of(type(device))[device.key[0]].refers is None
+        if has_own_name and (other := named.setdefault(device.id, device.table)) != device.table:
+            cause = Message("the name {name} is already used in {table}", name=device.id, table=other)
+            yield case.problem(device, cause, device.key[0])
+
+
+def _references(case: Case) -> Iterator[Problem]:
+    for table, rows in case.tables.items():
+        for column in TABLES[table].columns.values():
+            if column.refers:
+                known = case.positions[column.refers]
+                for row in rows:
+                    if (name := row.__dict__.get(column.name)) is not None and name not in known:
+                        cause = Message(
+                            "{column} is {name}, which is not in {table}",
+                            column=column.name,
+                            name=name,
+                            table=column.refers,
+                        )
+                        yield case.problem(row, cause, column.name)
+
+
+def _controllers(case: Case) -> Iterator[Problem]:
+    facts = {device.id for device in case.rows(Facts)}
+    for pod in case.rows(Pod):
+        if pod.device not in facts:
+            yield case.problem(pod, Message("device is {name}, which is not a FACTS device", name=pod.device), "device")
+    for device in case.rows(Device):
+        for text in device.wiring().values():
+            try:
+                parse_measurement(case, text)
+            except InputError as error:
+                yield case.problem(device, error.message, "signal")
+    taken: dict[str, str] = {}
+    for ipfc in case.rows(Ipfc):
+        for column in ("branch_j", "branch_k"):
+            branch = case.row(Branch, getattr(ipfc, column))
+            if ipfc.in_service and (other := taken.setdefault(branch.id, ipfc.id)) != ipfc.id:
+                cause = Message("branch {branch} already has {other} in series", branch=branch.id, other=other)
+                yield case.problem(ipfc, cause, column)
+            if ipfc.bus not in (branch.from_bus, branch.to_bus):
+                cause = Message("branch {branch} does not end at bus {bus}", branch=branch.id, bus=ipfc.bus)
+                yield case.problem(ipfc, cause, column)
+
+
+def _bounds(case: Case) -> Iterator[Problem]:
+    for bound in case.rows(Bound):
+        try:
+            row, name = case.locate(bound.id)
+        except InputError as error:
+            yield case.problem(bound, error.message, "parameter")
+            continue
+        if not isinstance(row, Device) or TABLES[row.table].columns[name].kind is not float:
+            yield case.problem(bound, Message("{name} is not a controller's number", name=bound.id), "parameter")
+        elif name in columns_of(type(row)):
+            yield from _bound_within_range(case, bound, row, name)
+
+
+def _bound_within_range(case: Case, bound: Bound, row: Row, name: str) -> Iterator[Problem]:
+    limits = columns_of(type(row))[name].limits
+    for end, value in (("low", bound.low), ("high", bound.high)):
+        # Only a value at or beyond a limit is worth parsing the row again, for its message.
+        if (
+            not limits.get("gt", limits.get("ge", -float("inf")))
+            < value
+            < limits.get("lt", limits.get("le", float("inf")))
+        ):
+            try:
+                parse_row(TABLES[row.table], row.cells() | {name: value}, 0)
+            except CaseError as error:
+                yield case.problem(bound, error.problems[0].cause, end)
+
+
+def _sources(case: Case) -> Iterator[Problem]:
+    slacks = [bus for bus in live_buses(case) if bus.type == "slack"]
+    if not slacks:
+        yield Problem(Bus.table, Message("there is no slack bus; set the type of one generator's bus to slack"))
+    generators = live_generators(case)
+    fed = {unit.bus for unit in generators}
+    for bus in slacks:
+        if bus.bus not in fed:
+            yield case.problem(bus, Message("a slack bus needs a generator in service"), "type")
+    infinite = [unit for unit in generators if isinstance(unit, InfiniteBus)]
+    counts = Counter(unit.bus for unit in infinite)
+    for unit in infinite:
+        if counts[unit.bus] > 1:
+            yield case.problem(unit, Message("bus {bus} has more than one infinite generator", bus=unit.bus), "model")
+
+
+def _islands(case: Case) -> Iterator[Problem]:
+    island, buses = islands(case), live_buses(case)
+    settled = {island[bus.bus] for bus in buses if bus.type == "slack"}
+    for bus in buses:
+        if (number := island[bus.bus]) not in settled:
+            settled.add(number)
+            members = [name for name, other in island.items() if other == number]
+            cause = Message("it is on an island with no path to a slack bus (buses: {buses})", buses=members)
+            yield case.problem(bus, cause, "bus")
+    for bus in buses:
+        if bus.regulates is not None and island.get(bus.regulates) != island[bus.bus]:
+            yield case.problem(
+                bus, Message("it has no path to bus {bus}, which it regulates", bus=bus.regulates), "regulates"
+            )
+
+
+def _without_parallel_path(case: Case) -> Iterator[Ipfc]:
+    holding = [device for device in live_facts(case) if isinstance(device, Ipfc) and device.regulating]
+    if not holding:
+        return
+    island = islands(case, without={name for ipfc in holding for name in ipfc.branches()})
+    for ipfc in holding:
+        branches = [case.row(Branch, name) for name in ipfc.branches()]
+        if any(island[branch.from_bus] != island[branch.to_bus] for branch in branches):
+            yield ipfc
+
+
+def doubts(case: Case) -> Iterator[Problem]:
+    """What is worth a warning."""
+    for rows in case.tables.values():
+        for row in rows:
+            for column, cause in row.doubts():
+                yield case.problem(row, cause, column)
+    excited = {exciter.generator for exciter in case.rows(Exciter) if exciter.in_service}
+    controllers: tuple[Exciter | Stabilizer, ...] = (*case.rows(Exciter), *case.rows(Stabilizer))
+    for controller in controllers:
+        unit = case.row(Generator, controller.generator)
+        if not controller.in_service:
+            continue
+        if not unit.has_field:
+            cause = Message("it has no effect: the model of {name} is {model}", name=unit.id, model=unit.model)
+            yield case.problem(controller, cause, "generator")
+        elif unit.id not in excited:
+            yield case.problem(
+                controller, Message("it has no effect: {name} has no exciter", name=unit.id), "generator"
+            )
+    fed = {unit.bus for unit in live_generators(case)}
+    for bus in live_buses(case):
+        if bus.type == "pv" and bus.bus not in fed:
+            yield case.problem(bus, Message("it has no generator in service, so it is solved as a pq bus"), "type")

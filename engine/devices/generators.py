@@ -1,0 +1,63 @@
+"""The generators table, and its models that have no rotor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import ClassVar, Literal
+
+from ..messages import Message
+from ..schema import column
+from .arithmetic import Phasor
+from .blocks import Blocks
+from .device import Device
+
+
+class Generator(Device):
+    """Whatever feeds a bus. Its constants are `omega0`, `rating` (its base over the system's), and the
+    load flow's `p0`, `q0` and `v0`, on the system base."""
+
+    table = "generators"
+    key = ("generator",)
+    static = frozenset({"p_mw", "base_mva", "q_mvar", "q_min_mvar", "q_max_mvar", "p_min_mw", "p_max_mw"})
+    has_field: ClassVar[bool] = False
+    """Whether an exciter can act on it."""
+
+    generator: str = column("Name of the generator")
+    bus: str = column("The bus that it feeds", refers="buses")
+    p_mw: float = column("Active power; the slack bus adds what is missing", "MW", default=0.0, typical=0.0)
+    model: str = "none"
+    base_mva: float | None = column("Base of its data; empty is the system's", "MVA", default=None, gt=0)
+    q_mvar: float = column("Reactive power, which is fixed only on a pq bus", "Mvar", default=0.0)
+    q_min_mvar: float | None = column("Lowest reactive power", "Mvar", default=None)
+    q_max_mvar: float | None = column("Highest reactive power", "Mvar", default=None)
+    p_min_mw: float | None = column("Lowest active power", "MW", default=None)
+    p_max_mw: float | None = column("Highest active power", "MW", default=None)
+    unit: str = column("Its identifier at its bus in a PSS/E file", default="")
+
+    def faults(self) -> Iterator[tuple[str, Message]]:
+        yield from self.in_order("q_min_mvar", "q_max_mvar")
+        yield from self.in_order("p_min_mw", "p_max_mw")
+
+
+class LoadFlowOnly(Generator):
+    """A generator without dynamic data: enough for a load flow, but not for modes."""
+
+    model: Literal["none"] = "none"
+
+
+class StaticSource(Generator):
+    """A source without dynamics, such as a DC terminal. It behaves as a negative load."""
+
+    model: Literal["static"] = "static"
+
+
+class InfiniteBus(Generator):
+    """A source that holds its bus's voltage phasor, whatever current that takes."""
+
+    model: Literal["infinite"] = "infinite"
+
+    def terminal(self, io: Blocks) -> None:
+        voltage = io.voltage()
+        io.inject(Phasor(io.unknown("i_re"), io.unknown("i_im")))
+        io.balance("i_re", voltage.re - io.setpoint("v_re"))
+        io.balance("i_im", voltage.im - io.setpoint("v_im"))

@@ -1,0 +1,125 @@
+"""Synchronous machines: what they all share, and the classical and one-axis models."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+
+from ..schema import column
+from .arithmetic import Phasor, Signal
+from .blocks import Blocks
+from .generators import Generator
+
+
+class Machine(Generator):
+    """A rotor and a stator, per unit on the machine's own base.
+
+    A model gives the voltage behind its stator (`source`, `reactances`) and its flux equations
+    (`windings`). The signals are `speed` (Δω), `v`, `vd`, `vq`, `id`, `iq`, `pe`, `pm` and `efd`.
+    """
+
+    has_field = True
+
+    h_s: float = column("Inertia constant H", "s", typical=5.0, gt=0)
+    d_pu: float = column("Damping coefficient D", "pu", default=0.0, typical=0.0)
+    ra_pu: float = column("Armature resistance Ra", "pu", default=0.0, ge=0)
+
+    def source(self, io: Blocks) -> Phasor:
+        """The voltage Ed + jEq behind the stator."""
+        raise NotImplementedError
+
+    def reactances(self) -> tuple[Signal, Signal]:
+        """The stator's d-axis and q-axis reactances, as seen from `source`."""
+        raise NotImplementedError
+
+    def steady_reactance(self) -> Signal:
+        """The reactance behind which the voltage lies on the q axis in the steady state."""
+        return self.reactances()[1]
+
+    def windings(self, io: Blocks, i_d: Signal, i_q: Signal) -> None:
+        """The derivatives of the rotor's fluxes."""
+
+    def terminal(self, io: Blocks) -> None:
+        delta = io.state("delta")
+        to_rotor = Phasor(np.sin(delta), np.cos(delta))  # j·exp(−jδ)
+        v = io.voltage() * to_rotor
+        drop = self.source(io) - v
+        xd, xq = self.reactances()
+        ra = self.ra_pu
+        i = Phasor(ra * drop.re + xq * drop.im, ra * drop.im - xd * drop.re).scaled(1 / (ra * ra + xd * xq))
+        io.inject(i.times_conjugate(to_rotor).scaled(io.constant("rating")))
+        io.write("speed", io.state("speed"))
+        io.write("v", abs(v))
+        io.write("vd", v.re)
+        io.write("vq", v.im)
+        io.write("id", i.re)
+        io.write("iq", i.im)
+        io.write("pe", (v.re + ra * i.re) * i.re + (v.im + ra * i.im) * i.im)
+
+    def control(self, io: Blocks) -> None:
+        speed = io.state("speed")
+        io.rate("delta", io.constant("omega0") * speed)
+        io.rate("speed", (io.setpoint("pm") - io.read("pe") - self.d_pu * speed) / (2 * self.h_s))
+        self.windings(io, io.read("id"), io.read("iq"))
+
+    def guess(self, io: Blocks) -> Mapping[str, Signal]:
+        voltage = io.voltage().re + 1j * io.voltage().im
+        current = np.conj((io.constant("p0") + 1j * io.constant("q0")) / voltage) / io.constant("rating")
+        behind = voltage + (self.ra_pu + 1j * self.steady_reactance()) * current
+        return {"delta": np.angle(behind), "efd": np.abs(behind), "eq1": 1.0}
+
+
+class TransientMachine(Machine):
+    """A machine whose data include the transient reactance."""
+
+    xd1_pu: float = column("Transient reactance X'd", "pu", typical=0.3, gt=0)
+
+
+class ClassicalMachine(TransientMachine):
+    """A constant voltage behind the transient reactance."""
+
+    has_field = False
+
+    model: Literal["classical"] = "classical"
+
+    def source(self, io: Blocks) -> Phasor:
+        return Phasor(0.0, io.setpoint("efd"))
+
+    def reactances(self) -> tuple[Signal, Signal]:
+        return self.xd1_pu, self.xd1_pu
+
+
+class FieldMachine(TransientMachine):
+    """A machine with a field winding, whose flux E'q is the state `eq1`."""
+
+    xd_pu: float = column("Synchronous reactance Xd", "pu", typical=1.8, gt=0)
+    xq_pu: float = column("Synchronous reactance Xq", "pu", typical=1.7, gt=0)
+    td01_s: float = column("Open-circuit transient time constant T'd0", "s", typical=8.0, gt=0)
+
+    def field_current(self, io: Blocks, i_d: Signal) -> Signal:
+        """Xad·Ifd, which equals Efd in the steady state. Exciters read it as `ifd`."""
+        return io.state("eq1") + (self.xd_pu - self.xd1_pu) * i_d
+
+    def steady_reactance(self) -> Signal:
+        return self.xq_pu
+
+    def terminal(self, io: Blocks) -> None:
+        super().terminal(io)
+        io.write("ifd", self.field_current(io, io.read("id")))
+
+    def windings(self, io: Blocks, i_d: Signal, i_q: Signal) -> None:
+        io.rate("eq1", (io.setpoint("efd") - io.read("ifd")) / self.td01_s)
+
+
+class OneAxisMachine(FieldMachine):
+    """The flux-decay model: a field winding and no damper."""
+
+    model: Literal["one-axis"] = "one-axis"
+
+    def source(self, io: Blocks) -> Phasor:
+        return Phasor(0.0, io.state("eq1"))
+
+    def reactances(self) -> tuple[Signal, Signal]:
+        return self.xd1_pu, self.xq_pu

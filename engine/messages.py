@@ -1,0 +1,119 @@
+"""What the engine says to people, kept as a template and its values so that it can be translated."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+_LISTED_AT_MOST = 8
+
+
+class Message:
+    """An English `str.format` template with its values, which may be messages or lists of names."""
+
+    __slots__ = ("template", "values")
+
+    def __init__(self, template: str, /, **values: Any) -> None:
+        self.template = template
+        self.values = values
+
+    def render(self, translate: Callable[[str], str] = str) -> str:
+        """The finished sentence. Only templates are translated or formatted, never users' text."""
+        values = {name: _render(value, translate) for name, value in self.values.items()}
+        return translate(self.template).format(**values)
+
+    def to_json(self) -> dict[str, Any]:
+        values = {name: _to_json(value) for name, value in self.values.items()}
+        return {"template": self.template, "values": values}
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any]) -> Message:
+        """The inverse of `to_json`, for documents of our own: a template must not come from a user."""
+        values = {name: _from_json(value) for name, value in document["values"].items()}
+        return cls(document["template"], **values)
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def __repr__(self) -> str:
+        return f"Message({self.render()!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and self.to_json() == other.to_json()
+
+    def __hash__(self) -> int:
+        return hash(self.template)
+
+
+def _render(value: Any, translate: Callable[[str], str]) -> Any:
+    if isinstance(value, Message):
+        return value.render(translate)
+    if isinstance(value, list | tuple):
+        shown = ", ".join(str(_render(item, translate)) for item in value[:_LISTED_AT_MOST])
+        hidden = len(value) - _LISTED_AT_MOST
+        return f"{shown}, … (+{hidden})" if hidden > 0 else shown
+    return value
+
+
+def _to_json(value: Any) -> Any:
+    if isinstance(value, Message):
+        return value.to_json()
+    if isinstance(value, list | tuple):
+        return [_to_json(item) for item in value]
+    return value.item() if hasattr(value, "item") else value
+
+
+def _from_json(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return Message.from_json(value)
+    return [_from_json(item) for item in value] if isinstance(value, list) else value
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something wrong or doubtful in a table. `row` counts data rows from 1."""
+
+    table: str
+    cause: Message
+    row: int | None = None
+    name: str = ""
+    column: str | None = None
+
+    @property
+    def message(self) -> Message:
+        place = {"table": self.table, "cause": self.cause}
+        if self.row is None:
+            return Message("{table}: {cause}", **place)
+        if not self.name:
+            return Message("{table}, row {row}: {cause}", row=self.row, **place)
+        return Message("{table}, row {row} ({name}): {cause}", row=self.row, name=self.name, **place)
+
+
+class EigengridError(Exception):
+    """An error meant for the user. `remedy` holds parameter values that would get round it."""
+
+    def __init__(self, message: Message, remedy: Mapping[str, Any] | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.remedy = dict(remedy or {})
+
+
+class InputError(EigengridError):
+    """A file, table or option cannot be used as it stands."""
+
+
+class CaseError(InputError):
+    """A case's tables are wrong. It reads as the first of its `problems`."""
+
+    def __init__(self, problems: Sequence[Problem], remedy: Mapping[str, Any] | None = None) -> None:
+        super().__init__(problems[0].message, remedy)
+        self.problems = tuple(problems)
+        self.args = (self.problems,)
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
+class SolveError(EigengridError):
+    """The input is well formed, but the computation has no solution or did not find one."""

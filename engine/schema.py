@@ -1,0 +1,142 @@
+"""How a table's row and its columns are declared.
+
+Checks, grids, tooltips, file readers and the reference docs all read these declarations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, Literal, Self, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field
+from pydantic_core import PydanticUndefined
+
+from .messages import Message
+
+LONGEST_TEXT = 500
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column as declared, with the type and the choices that its annotation gives."""
+
+    name: str
+    kind: type
+    choices: tuple[str, ...]
+    meaning: str
+    unit: str
+    required: bool
+    default: Any
+    typical: Any
+    refers: str | None
+    search: tuple[float, float] | None
+    structural: bool
+    limits: dict[str, float]
+
+
+def column(
+    meaning: str,
+    unit: str = "",
+    *,
+    default: Any = PydanticUndefined,
+    typical: Any = None,
+    refers: str | None = None,
+    search: tuple[float, float] | None = None,
+    structural: bool = False,
+    **limits: float,
+) -> Any:
+    """Declare a column.
+
+    A column with a `default` may be left empty; `typical` fills it in a new row. `refers` names the
+    table whose key it holds. `search` gives the bounds that tuning starts with. A `structural` number
+    changes the equations when it is zero, as every time constant does. `limits` are gt, ge, lt and le.
+    """
+    extra: dict[str, Any] = {
+        "unit": unit,
+        "typical": typical,
+        "refers": refers,
+        "search": search,
+        "structural": structural or unit == "s",
+        "limits": limits,
+    }
+    checks: dict[str, Any] = limits
+    return Field(default=default, description=meaning, json_schema_extra=extra, **checks)
+
+
+class Row(BaseModel):
+    """One row of a table. Cells of the table's other models are kept as extras, and have no effect."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="allow",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        str_max_length=LONGEST_TEXT,
+        defer_build=True,
+    )
+
+    table: ClassVar[str]
+    key: ClassVar[tuple[str, ...]]
+    """The columns that tell a row from the others in its table."""
+
+    note: str = column("A remark of your own", default="")
+
+    @property
+    def id(self) -> str:
+        """The row's name; the parts of a compound key are joined by a dot."""
+        return ".".join(getattr(self, name) for name in self.key)
+
+    def faults(self) -> Iterator[tuple[str, Message]]:
+        """The (column, cause) of whatever is wrong between this row's own cells."""
+        return iter(())
+
+    def doubts(self) -> Iterator[tuple[str, Message]]:
+        """Like `faults`, for values that can be computed with but are unlikely to be meant."""
+        return iter(())
+
+    def in_order(self, low: str, high: str) -> Iterator[tuple[str, Message]]:
+        """A fault if the column `low` holds more than the column `high`."""
+        a, b = getattr(self, low), getattr(self, high)
+        if a is not None and b is not None and a > b:
+            yield low, Message("{low} is {a:g}, above {high}, which is {b:g}", low=low, high=high, a=a, b=b)
+
+    def cells(self) -> dict[str, Any]:
+        """The row as it is stored: what was given, without empty cells."""
+        given = {name: value for name, value in self.__dict__.items() if name in self.model_fields_set}
+        if "model" in self.__dict__:
+            given["model"] = self.__dict__["model"]
+        return {name: v for name, v in (given | (self.model_extra or {})).items() if v not in (None, "")}
+
+    @classmethod
+    def typical(cls, **cells: Any) -> Self:
+        """A new row with the given cells, and typical values in the others."""
+        usual = {c.name: c.typical for c in columns_of(cls).values() if c.typical is not None}
+        return cls(**(usual | cells))
+
+
+class Equipment(Row):
+    """A row that can be switched off without being deleted."""
+
+    in_service: bool = column("Whether it takes part", default=True)
+
+
+@cache
+def columns_of(row: type[Row]) -> dict[str, Column]:
+    """The columns of one kind of row, in the order of their declaration."""
+    columns = {}
+    for name, field in row.model_fields.items():
+        extra: Any = field.json_schema_extra or column("").json_schema_extra
+        annotation: Any = field.annotation
+        is_choice = get_origin(annotation) is Literal
+        columns[name] = Column(
+            name=name,
+            kind=str if is_choice else (get_args(annotation) or (annotation,))[0],
+            choices=get_args(annotation) if is_choice else (),
+            meaning=field.description or "The model that the row follows",
+            required=field.is_required(),
+            default=None if field.is_required() else field.default,
+            **extra,
+        )
+    return columns
