@@ -1,0 +1,1 @@
+"""The network as arrays, its admittances, and the load flow."""

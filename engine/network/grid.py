@@ -1,0 +1,180 @@
+"""The part of a case that is in service, as per-unit arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..case.case import Case
+from ..case.rows import Bank, Branch, Bus
+from ..case.topology import live_branches, live_buses, live_facts, live_generators
+from ..devices.arithmetic import Complexes, Floats, Indices
+from ..devices.generators import Generator
+from ..devices.ipfc import Ipfc
+
+
+@dataclass(frozen=True)
+class Insertion:
+    """A series device: its row, and the nodes of its terminals, with its own bus first."""
+
+    device: Ipfc
+    nodes: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Nodes are the live buses, then the internal nodes of series devices. Links are the live branches,
+    then those devices' coupling reactances. `dataclasses.replace` on the numbers gives a variant cheaply."""
+
+    buses: list[Bus]
+    branches: list[Branch]
+    generators: list[Generator]
+    insertions: list[Insertion]
+    base_mva: float
+    node: dict[str, int]
+
+    from_node: Indices
+    to_node: Indices
+    impedance: Complexes
+    charging: Floats
+    ratio: Complexes
+    from_shunt: Complexes
+    to_shunt: Complexes
+
+    shunt: Complexes
+    load: Complexes
+    current_load: Complexes
+    v_set: Floats
+
+    generator_node: Indices
+    generation: Complexes
+
+    @property
+    def size(self) -> int:
+        return len(self.shunt)
+
+    def bus_at(self, node: int) -> str:
+        """The name of a node's bus; an internal node goes by the bus that it is coupled to."""
+        internal = node - len(self.buses)
+        return self.buses[node if internal < 0 else self.from_node[len(self.branches) + internal]].bus
+
+    @cached_property
+    def link(self) -> dict[str, int]:
+        return {branch.branch: i for i, branch in enumerate(self.branches)}
+
+    @cached_property
+    def two_ports(self) -> Complexes:
+        """Yff, Yft, Ytf and Ytt of each link, as four rows."""
+        series = 1 / self.impedance
+        own = series + 0.5j * self.charging
+        return np.array(
+            [
+                own / np.abs(self.ratio) ** 2 + self.from_shunt,
+                -series / self.ratio.conj(),
+                -series / self.ratio,
+                own + self.to_shunt,
+            ]
+        )
+
+    @cached_property
+    def pattern(self) -> tuple[Indices, Indices]:
+        """The row and column of each of `entries`. Places repeat, and the diagonal comes last."""
+        f, t, diagonal = self.from_node, self.to_node, np.arange(self.size)
+        return np.concatenate([f, f, t, t, diagonal]), np.concatenate([f, t, f, t, diagonal])
+
+    @cached_property
+    def entries(self) -> Complexes:
+        """The terms of the admittance matrix."""
+        return np.concatenate([self.two_ports.ravel(), self.shunt])
+
+    @cached_property
+    def admittance(self) -> sparse.csr_array[np.complex128]:
+        return sparse.csr_array((self.entries, self.pattern), shape=(self.size, self.size))
+
+    @cached_property
+    def scheduled(self) -> Complexes:
+        """Scheduled generation at each node."""
+        return accumulate(self.generator_node, self.generation, self.size)
+
+    def demand(self, magnitude: Floats) -> Complexes:
+        """The load at each node, at these voltages."""
+        return self.load + self.current_load * magnitude
+
+    def link_flows(self, voltage: Complexes) -> tuple[Complexes, Complexes]:
+        """The power that enters each link at its from end, and at its to end."""
+        vf, vt = voltage[self.from_node], voltage[self.to_node]
+        yff, yft, ytf, ytt = self.two_ports
+        return vf * np.conj(yff * vf + yft * vt), vt * np.conj(ytf * vf + ytt * vt)
+
+
+def accumulate(places: Indices, values: Complexes, size: int) -> Complexes:
+    """The sum of the values that fall on each of `size` places."""
+    total: Complexes = np.bincount(places, values.real, size) + 1j * np.bincount(places, values.imag, size)
+    return total
+
+
+def build_grid(case: Case) -> Grid:
+    buses, branches, generators = live_buses(case), live_branches(case), live_generators(case)
+    base = case.settings.base_mva
+    node = {bus.bus: i for i, bus in enumerate(buses)}
+    ends = [[node[branch.from_bus], node[branch.to_bus]] for branch in branches]
+    insertions, couplings = _insert_series_devices(case, branches, node, ends)
+
+    def per_node(values: Iterable[Any]) -> Complexes:
+        return np.array([*values, *[0] * len(couplings)], dtype=complex)
+
+    def per_link(values: Iterable[complex], coupling: complex = 0) -> Complexes:
+        return np.array([*values, *[coupling] * len(couplings)], dtype=complex)
+
+    shunt = per_node(complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses)
+    for bank in case.rows(Bank):
+        if bank.in_service and bank.bus in node:
+            shunt[node[bank.bus]] += 1j * bank.step_mvar * bank.steps_on
+    from_node, to_node = np.array(ends, dtype=np.intp).reshape(-1, 2).T
+    shift = np.radians(per_link(branch.shift_deg for branch in branches).real)
+    return Grid(
+        buses=buses,
+        branches=branches,
+        generators=generators,
+        insertions=insertions,
+        base_mva=base,
+        node=node,
+        from_node=from_node,
+        to_node=to_node,
+        impedance=np.array([*(complex(b.r_pu, b.x_pu) for b in branches), *couplings], dtype=complex),
+        charging=per_link(branch.b_pu for branch in branches).real,
+        ratio=per_link((branch.tap for branch in branches), coupling=1) * np.exp(1j * shift),
+        from_shunt=per_link(complex(branch.g_from_pu, branch.b_from_pu) for branch in branches),
+        to_shunt=per_link(complex(branch.g_to_pu, branch.b_to_pu) for branch in branches),
+        shunt=shunt / base,
+        load=per_node(complex(bus.load_mw, bus.load_mvar) for bus in buses) / base,
+        current_load=per_node(complex(bus.load_current_mw, bus.load_current_mvar) for bus in buses) / base,
+        v_set=per_node(bus.v_set_pu or 1.0 for bus in buses).real,
+        generator_node=np.array([node[unit.bus] for unit in generators], dtype=np.intp),
+        generation=np.array([complex(unit.p_mw, unit.q_mvar) for unit in generators]) / base,
+    )
+
+
+def _insert_series_devices(
+    case: Case, branches: list[Branch], node: dict[str, int], ends: list[list[int]]
+) -> tuple[list[Insertion], list[complex]]:
+    """Move each device's branches to new internal nodes, and add to `ends` the links that reach them."""
+    insertions: list[Insertion] = []
+    couplings: list[complex] = []
+    for device in live_facts(case):
+        if isinstance(device, Ipfc):
+            nodes = [node[device.bus]]
+            for name in device.branches():
+                link = next(i for i, branch in enumerate(branches) if branch.branch == name)
+                side = 0 if branches[link].from_bus == device.bus else 1
+                ends[link][side] = internal = len(node) + len(couplings)
+                ends.append([nodes[0], internal])
+                nodes.append(internal)
+                couplings.append(1j * device.x_pu)
+            insertions.append(Insertion(device, tuple(nodes)))
+    return insertions, couplings

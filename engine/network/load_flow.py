@@ -1,0 +1,139 @@
+"""The load flow: a start, then the IPFCs' set-points, then the reactive limits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..case.case import Case
+from ..messages import Message, SolveError
+from .controls import Control, HeldFlows
+from .grid import Grid, Insertion, build_grid
+from .newton import Attempt, Balances, State
+from .operating_point import OperatingPoint, converters_at
+from .regulation import Regulation
+from .starts import starting_points
+
+_RAMP_ITERATIONS = 8
+_SHORTEST_RAMP_STEP = 1 / 256
+_LIMIT_PASSES = 40
+_RELEASING_PASSES = 10
+"""After these, a limited bus stays limited: two buses can otherwise free each other for ever."""
+
+
+class LoadFlowError(SolveError):
+    """The load flow has no solution, or none was found."""
+
+
+class SetPointError(LoadFlowError):
+    """The grid solves with its IPFCs idle, but not at their set-points. The `remedy` idles those to blame."""
+
+
+def solve(case: Case) -> OperatingPoint:
+    """The load flow of a case. Raises a SolveError that says why if there is none."""
+    return solve_grid(case, build_grid(case))
+
+
+def solve_grid(case: Case, grid: Grid, start: State | None = None) -> OperatingPoint:
+    """The load flow of a case's grid or a variant of it, tried first from a nearby solution if one is given."""
+    point = _settle(case, Regulation(grid), start)
+    if case.settings.q_limits:
+        for number in range(_LIMIT_PASSES):
+            regulation = point.regulation.revised(point.state, point.generated, release=number < _RELEASING_PASSES)
+            if regulation is point.regulation:
+                return point
+            point = _settle(case, regulation, point.state, point.iterations)
+        raise LoadFlowError(Message("the load flow does not settle on which generators are at a reactive limit"))
+    return point
+
+
+def _settle(case: Case, regulation: Regulation, start: State | None, iterations: int = 0) -> OperatingPoint:
+    """The solution with a given set of buses at their limits."""
+    grid = regulation.scheduled
+    holding = [insertion for insertion in grid.insertions if insertion.device.regulating]
+    controls: list[Control] = [*regulation.remote, *(HeldFlows(i, _set_points(grid, i)) for i in holding)]
+    attempt = None
+    if start is not None:
+        attempt = _balances(regulation, controls).solve(grid, start, controls, _RAMP_ITERATIONS if holding else 20)
+    if attempt is None or not attempt.converged:
+        attempt = _solve_idle(regulation)
+        if holding:
+            attempt = _ramp(regulation, attempt, holding) or _blame(regulation, attempt, holding)
+    return OperatingPoint(case, regulation, controls, attempt.state, iterations + attempt.iterations)
+
+
+def _balances(regulation: Regulation, controls: Sequence[Control]) -> Balances:
+    return Balances(regulation.scheduled, regulation.slack, regulation.held, controls)
+
+
+def _set_points(grid: Grid, insertion: Insertion) -> list[float]:
+    ipfc = insertion.device
+    return [value / grid.base_mva for value in (ipfc.p_ref_j_mw, ipfc.q_ref_j_mvar, ipfc.p_ref_k_mw)]
+
+
+def _solve_idle(regulation: Regulation) -> Attempt:
+    grid, controls = regulation.scheduled, regulation.remote
+    balances = _balances(regulation, controls)
+    for start in starting_points(grid, regulation.slack, regulation.held):
+        attempt = balances.solve(grid, start, controls)
+        if attempt.converged:
+            return attempt
+    bus = grid.bus_at(attempt.worst_node)
+    if regulation.limited:
+        raise LoadFlowError(
+            Message(
+                "the load flow does not converge with the generators at buses {buses} held to their reactive limits",
+                buses=[grid.bus_at(node) for node in regulation.limited],
+            )
+        )
+    raise LoadFlowError(
+        Message(
+            "the load flow does not converge; it is furthest from balance at bus {bus}. "
+            "The grid may be unable to carry this load: check the loads, set-points and reactances near it",
+            bus=bus,
+        )
+    )
+
+
+def _ramp(regulation: Regulation, idle: Attempt, holding: Sequence[Insertion]) -> Attempt | None:
+    """Move the set-points from the idle flows to their values, halving the step when Newton fails."""
+    grid = regulation.scheduled
+    spans = [(i, np.array(converters_at(i, idle.state).held), np.array(_set_points(grid, i))) for i in holding]
+
+    def controls_at(fraction: float) -> list[Control]:
+        return [*regulation.remote, *(HeldFlows(i, list(a + fraction * (b - a))) for i, a, b in spans)]
+
+    balances = _balances(regulation, controls_at(0))
+    state, iterations, reached, step = idle.state, idle.iterations, 0.0, 1.0
+    while step >= _SHORTEST_RAMP_STEP:
+        fraction = min(reached + step, 1.0)
+        attempt = balances.solve(grid, state, controls_at(fraction), _RAMP_ITERATIONS)
+        iterations += attempt.iterations
+        if not attempt.converged:
+            step = (fraction - reached) / 2
+        elif fraction == 1.0:
+            return replace(attempt, iterations=iterations)
+        else:
+            state, reached = attempt.state, fraction
+    return None
+
+
+def _blame(regulation: Regulation, idle: Attempt, holding: Sequence[Insertion]) -> Attempt:
+    """Raise for the IPFCs that cannot hold their set-points beside those before them."""
+    able: list[Insertion] = []
+    names = []
+    for insertion in holding:
+        if len(holding) > 1 and _ramp(regulation, idle, [*able, insertion]):
+            able.append(insertion)
+        else:
+            names.append(insertion.device.id)
+    raise SetPointError(
+        Message(
+            "{names} cannot hold the set-points: the grid has no load flow with those flows. "
+            "Bring them nearer the idle flows, or set the mode to idle",
+            names=names,
+        ),
+        remedy={f"{name}.mode": "idle" for name in names},
+    )

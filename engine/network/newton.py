@@ -1,0 +1,147 @@
+"""Newton's method on the power balances, in polar coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..devices.arithmetic import Complexes, Floats, Indices, Phasor, Signal, differentiate
+from .controls import Control
+from .grid import Grid, accumulate
+
+TOLERANCE_PU = 1e-10
+COLLAPSED_BELOW_PU = 0.3
+"""Newton can settle where buses with no load are short-circuited. That balances, but is no solution."""
+_ROUNDING = 1e-14
+_HOPELESS_GROWTH = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A point of the load flow: each node's voltage, and each control's unknowns by its name."""
+
+    angle: Floats
+    magnitude: Floats
+    unknowns: Mapping[str, Floats] = field(default_factory=dict)
+
+    @cached_property
+    def voltage(self) -> Complexes:
+        return self.magnitude * np.exp(1j * self.angle)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Where Newton ended, and the node whose balance was the worst on the way."""
+
+    state: State
+    converged: bool
+    iterations: int
+    worst_node: int
+
+
+class Balances:
+    """The load-flow equations of one topology. It can solve any variant of its grid's numbers.
+
+    Equations are ordered [P of each node, Q of each node, controls] and variables [θ, V, unknowns];
+    `free` lists the places that remain once the held angles and magnitudes are struck out of both.
+    """
+
+    def __init__(self, grid: Grid, slack: Indices, held: Indices, controls: Sequence[Control] = ()) -> None:
+        n = grid.size
+        self.slack, self.held = slack, held
+        offsets = np.cumsum([2 * n, *(control.size for control in controls)])
+        self._places = [
+            np.array([*control.nodes, *(n + node for node in control.nodes), *range(first, first + control.size)])
+            for control, first in zip(controls, offsets, strict=False)
+        ]
+        is_free = np.ones(offsets[-1], dtype=bool)
+        is_free[slack] = is_free[n + held] = False
+        self.size = len(is_free)
+        self.free = np.flatnonzero(is_free)
+
+        r, c = grid.pattern
+        rows = np.concatenate([r, r + n, r, r + n, *(np.repeat(p, len(p)) for p in self._places)])
+        columns = np.concatenate([c, c, c + n, c + n, *(np.tile(p, len(p)) for p in self._places)])
+        self._kept = np.flatnonzero(is_free[rows] & is_free[columns])
+        reduced, m = np.cumsum(is_free) - 1, len(self.free)
+        cells, self._slots = np.unique(
+            reduced[columns[self._kept]] * m + reduced[rows[self._kept]], return_inverse=True
+        )
+        self._indices = (cells % max(m, 1)).astype(np.int32)
+        self._pointers = np.searchsorted(cells, np.arange(m + 1) * m).astype(np.int32)
+
+    def evaluate(self, grid: Grid, state: State, controls: Sequence[Control] = ()) -> tuple[Floats, Floats]:
+        """Every mismatch (power leaving, less power scheduled), and the terms for `jacobian`."""
+        n, (rows, columns) = grid.size, grid.pattern
+        voltage, magnitude = state.voltage, state.magnitude
+        terms = voltage[rows] * np.conj(grid.entries * voltage[columns])
+        leaving = accumulate(rows, terms, n)
+        by_angle, by_magnitude = -1j * terms, terms / magnitude[columns]
+        by_angle[-n:] += 1j * leaving
+        by_magnitude[-n:] += leaving / magnitude + grid.current_load
+        power = leaving + grid.demand(magnitude) - grid.scheduled
+        mismatch = np.concatenate([power.real, power.imag, np.zeros(self.size - 2 * n)])
+        slopes = [by_angle.real, by_angle.imag, by_magnitude.real, by_magnitude.imag]
+        for control, places in zip(controls, self._places, strict=True):
+            values, jacobian = _linearize(control, state)
+            np.add.at(mismatch, places, values)
+            slopes.append(jacobian.ravel())
+        return mismatch, np.concatenate(slopes)
+
+    def jacobian(self, slopes: Floats) -> sparse.csc_array[np.float64]:
+        """The derivatives of the free mismatches by the free variables."""
+        data = np.bincount(self._slots, slopes[self._kept], len(self._indices)).astype(float, copy=False)
+        return sparse.csc_array((data, self._indices, self._pointers), shape=(len(self.free),) * 2)
+
+    def solve(self, grid: Grid, start: State, controls: Sequence[Control] = (), iterations: int = 20) -> Attempt:
+        """Iterate from `start`, whose slack angles are kept."""
+        n = grid.size
+        unknowns = [start.unknowns.get(control.name, np.zeros(control.size)) for control in controls]
+        x = np.concatenate([start.angle, start.magnitude, *unknowns])
+        x[n + self.held] = grid.v_set[self.held]
+        # A mismatch cannot be computed more finely than its largest term is rounded.
+        tolerance = TOLERANCE_PU + _ROUNDING * np.abs(grid.entries).max()
+        least, worst_node = np.inf, 0
+        with np.errstate(all="ignore"):
+            for iteration in range(iterations + 1):
+                values = {c.name: x[places[-c.size :]] for c, places in zip(controls, self._places, strict=True)}
+                state = State(x[:n].copy(), x[n : 2 * n].copy(), values)
+                mismatch, slopes = self.evaluate(grid, state, controls)
+                errors = np.abs(mismatch[self.free])
+                largest = errors.max(initial=0.0)
+                if largest < tolerance:
+                    lowest = int(state.magnitude.argmin())
+                    return Attempt(state, bool(state.magnitude[lowest] > COLLAPSED_BELOW_PU), iteration, lowest)
+                if largest < least:
+                    least, worst_node = largest, int(self.free[errors.argmax()] % n)
+                if not largest < _HOPELESS_GROWTH * least or iteration == iterations:
+                    break
+                try:
+                    x[self.free] -= _factorize(self.jacobian(slopes)).solve(mismatch[self.free])
+                except RuntimeError:  # an exactly singular Jacobian
+                    break
+        return Attempt(state, False, iteration, worst_node)
+
+
+def _factorize(matrix: sparse.csc_array[np.float64]) -> sparse.linalg.SuperLU[np.float64]:
+    # The pattern is symmetric and has no dense blocks, so these settings roughly halve SuperLU's time.
+    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, relax=1, panel_size=1)
+
+
+def _linearize(control: Control, state: State) -> tuple[Floats, Floats]:
+    """A control's share of the mismatches, and its derivatives by [θ, V, unknowns]."""
+    nodes = list(control.nodes)
+    k = len(nodes)
+
+    def mismatches(x: Signal) -> list[Signal]:
+        voltages = [Phasor.polar(x[k + i], x[i]) for i in range(k)]
+        powers, residuals = control.equations(voltages, x[2 * k :])
+        return [*(-power.re for power in powers), *(-power.im for power in powers), *residuals]
+
+    at = np.concatenate([state.angle[nodes], state.magnitude[nodes], state.unknowns[control.name]])
+    return differentiate(mismatches, at)

@@ -1,0 +1,145 @@
+"""A solved load flow, and the tables that report it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..case.case import Case
+from ..devices.arithmetic import Complexes, Floats, Phasor
+from ..devices.ipfc import SERIES_VOLTAGES, Converters, converters
+from .controls import Control
+from .grid import Grid, Insertion, accumulate
+from .newton import State
+from .regulation import Regulation
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def series_voltages(insertion: Insertion, state: State) -> Floats:
+    """An IPFC's SERIES_VOLTAGES, which are zero when it is idle."""
+    return state.unknowns.get(insertion.device.id, np.zeros(len(SERIES_VOLTAGES)))
+
+
+def converters_at(insertion: Insertion, state: State) -> Converters:
+    voltages = [Phasor(v.real, v.imag) for v in state.voltage[list(insertion.nodes)]]
+    return converters(voltages, list(series_voltages(insertion, state)), insertion.device.x_pu)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OperatingPoint:
+    """The tables `buses`, `branches`, `generators` and `ipfcs` hold the rows that are in service."""
+
+    case: Case
+    regulation: Regulation
+    controls: Sequence[Control]
+    state: State
+    iterations: int
+
+    def __repr__(self) -> str:
+        return f"OperatingPoint({self.case.settings.name!r}, losses {self.losses_mw:.2f} MW)"
+
+    @property
+    def grid(self) -> Grid:
+        return self.regulation.grid
+
+    @cached_property
+    def generated(self) -> Complexes:
+        """The generation at each node, per unit."""
+        grid, voltage = self.grid, self.state.voltage
+        rows, columns = grid.pattern
+        current = accumulate(rows, grid.entries * voltage[columns], grid.size)
+        for insertion in grid.insertions:
+            injections = converters_at(insertion, self.state).injections
+            current[list(insertion.nodes)] -= [complex(i.re, i.im) for i in injections]
+        return voltage * current.conj() + grid.demand(self.state.magnitude)
+
+    @cached_property
+    def outputs(self) -> Complexes:
+        """Each live generator's output, per unit."""
+        return self.regulation.share(self.generated, self.case.settings.q_limits)
+
+    @cached_property
+    def flows(self) -> tuple[Complexes, Complexes]:
+        """The power that enters each live branch at its from end and its to end, per unit."""
+        at_from, at_to = self.grid.link_flows(self.state.voltage)
+        return at_from[: len(self.grid.branches)], at_to[: len(self.grid.branches)]
+
+    @property
+    def losses_mw(self) -> float:
+        """The active power lost in the branches."""
+        return float((self.flows[0] + self.flows[1]).real.sum() * self.grid.base_mva)
+
+    @property
+    def buses(self) -> pd.DataFrame:
+        grid, n = self.grid, len(self.grid.buses)
+        generated = accumulate(grid.generator_node, self.outputs, n) * grid.base_mva
+        load = grid.demand(self.state.magnitude)[:n] * grid.base_mva
+        return _frame(
+            {
+                "bus": [bus.bus for bus in grid.buses],
+                "vm_pu": self.state.magnitude[:n],
+                "va_deg": np.degrees(self.state.angle[:n]),
+                **_power("gen", generated),
+                **_power("load", load),
+            }
+        )
+
+    @property
+    def branches(self) -> pd.DataFrame:
+        """A branch with a series device is measured on the line's side of it."""
+        rows = self.grid.branches
+        at_from, at_to = (flow * self.grid.base_mva for flow in self.flows)
+        ratings = np.array([row.rating_mva or np.nan for row in rows])
+        return _frame(
+            {
+                "branch": [row.branch for row in rows],
+                "from_bus": [row.from_bus for row in rows],
+                "to_bus": [row.to_bus for row in rows],
+                **_power("from", at_from),
+                **_power("to", at_to),
+                **_power("loss", at_from + at_to),
+                "loading": np.maximum(np.abs(at_from), np.abs(at_to)) / ratings,
+            }
+        )
+
+    @property
+    def generators(self) -> pd.DataFrame:
+        grid = self.grid
+        return _frame(
+            {
+                "generator": [unit.generator for unit in grid.generators],
+                "bus": [unit.bus for unit in grid.generators],
+                "p_mw": self.outputs.real * grid.base_mva,
+                "q_mvar": self.outputs.imag * grid.base_mva,
+                "at_limit": [node in self.regulation.limited for node in grid.generator_node],
+            }
+        )
+
+    @property
+    def ipfcs(self) -> pd.DataFrame:
+        """One row for each converter: its series voltage, the line's flow, and the power that it supplies."""
+        base, rows = self.grid.base_mva, []
+        for insertion in self.grid.insertions:
+            ipfc, now = insertion.device, converters_at(insertion, self.state)
+            voltages = series_voltages(insertion, self.state).reshape(2, 2)
+            for branch, series, flow, power in zip(ipfc.branches(), voltages, now.flows, now.powers, strict=True):
+                figures = (flow.re, flow.im, power.re, power.im)
+                rows.append((ipfc.id, ipfc.mode, branch, *series, *(figure * base for figure in figures)))
+        names = ["ipfc", "mode", "branch", "vp_pu", "vq_pu", "flow_mw", "flow_mvar", "converter_mw", "converter_mvar"]
+        return _frame({name: [row[i] for row in rows] for i, name in enumerate(names)})
+
+
+def _power(prefix: str, power: Complexes) -> dict[str, Floats]:
+    return {f"{prefix}_mw": power.real, f"{prefix}_mvar": power.imag}
+
+
+def _frame(columns: Mapping[str, Any]) -> pd.DataFrame:
+    import pandas as pd  # slow to import, and searches never need it
+
+    return pd.DataFrame(columns)
