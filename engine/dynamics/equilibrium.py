@@ -1,0 +1,129 @@
+"""The initial state: found from each device's own equations, then checked on the whole system."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..case.rows import LoadModel
+from ..devices.arithmetic import Floats, Signal, differentiate, stack
+from ..devices.blocks import Blocks
+from ..devices.device import Stage
+from ..devices.ports import Key
+from ..messages import Message, SolveError
+from ..network.operating_point import OperatingPoint
+from .groups import METHODS, Group
+from .system import System
+from .units import gather_units
+
+RESIDUAL_TOLERANCE = 1e-6
+_ITERATIONS = 30
+_SETTLED = 1e-12
+# A plant fixes what its regulators must give, and a regulator must know what its stabilizer adds.
+_ORDER = {Stage.PLANT: 0, Stage.SUPPLEMENTARY: 1, Stage.REGULATOR: 2}
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """A system at rest at an operating point. `values` has the system's layout."""
+
+    point: OperatingPoint
+    system: System
+    values: Floats
+
+    def value(self, name: str) -> float:
+        """The value of a state or a signal, such as `G1.delta` or `G1.v_ref`."""
+        system = self.system
+        return float(
+            self.values[system.state_names.index(name) if name in system.state_names else system.signals[name]]
+        )
+
+    @cached_property
+    def beyond_limits(self) -> list[str]:
+        """The devices that would not stay here if their limits acted."""
+        system = self.system
+        units = []
+        for part in system.parts:
+            inputs = self.values[part.reads]
+            free, limited = (stack(part.outputs(inputs, limits), inputs[0]) for limits in (False, True))
+            differs = (np.abs(free - limited) > RESIDUAL_TOLERANCE).any(axis=0)
+            units += [part.group.units[i] for i in np.flatnonzero(differs)]
+        return list(dict.fromkeys(f"{unit.device.id} ({unit.device.table})" for unit in units))
+
+
+def initialize(point: OperatingPoint, loads: LoadModel | None = None, measured: Iterable[str] = ()) -> Equilibrium:
+    """Assemble the case's devices and bring them to rest. `measured` adds signals such as `flow:7-8`."""
+    system = System(point.grid, gather_units(point, loads or point.case.settings.load_model, measured))
+    values = np.zeros(system.size)
+    values[system.real_voltages] = point.state.voltage.real
+    values[system.imaginary_voltages] = point.state.voltage.imag
+    demanded = np.zeros(system.size, dtype=bool)
+    with np.errstate(all="ignore"):
+        for group in sorted(system.groups, key=lambda group: _ORDER[group.device.stage]):
+            _settle(group, system, values, demanded)
+        residuals, values = system.evaluate(values)
+    check_residuals(system, residuals)
+    return Equilibrium(point, system, values)
+
+
+def check_residuals(system: System, residuals: Floats) -> None:
+    """Raise a SolveError that names each equation out of balance, the worst first."""
+    sizes = np.nan_to_num(np.abs(residuals), nan=np.inf)
+    wrong = np.flatnonzero(sizes > RESIDUAL_TOLERANCE)
+    if len(wrong):
+        grid = system.grid
+        currents = [f"I{axis}({grid.bus_at(node)})" for axis in "rm" for node in range(grid.size)]
+        names = [*(f"d{name}/dt" for name in system.state_names), *currents, *system.unknown_names]
+        listed = [f"{names[i]} = {residuals[i]:.3g}" for i in wrong[np.argsort(-sizes[wrong], kind="stable")]]
+        raise SolveError(Message("the initial state is not an equilibrium: {residuals}", residuals=listed))
+
+
+def _settle(group: Group, system: System, values: Floats, demanded: np.ndarray[tuple[int], np.dtype[np.bool_]]) -> None:
+    """Solve for a group's states, unknowns and set-points, and enter them and its outputs in `values`.
+
+    Its derivatives and balances must vanish, and its outputs must be what the load flow has fixed or what
+    an earlier device has `demanded` as its set-point.
+    """
+    places = system.places[group]
+    inputs: dict[Key, Signal] = {key: values[place] for key, place in places.items()}
+    written = [key for signature in group.signatures.values() for key in signature.outputs]
+    if sought := group.keys("state", "unknown", "setpoint"):
+        goals: dict[Key, Signal] = {key: 0.0 for key in written if key[0] in ("state", "unknown")}
+        goals |= {key: values[places[key]] for key in written if demanded[places[key]].all()}
+        goals |= {key: np.array([unit.targets[key] for unit in group.units]) for key in group.units[0].targets}
+
+        def misses(x: Signal) -> list[Signal]:
+            outputs = group.run(METHODS, inputs | dict(zip(sought, x, strict=True)))
+            return [outputs[key] - goal for key, goal in goals.items()]
+
+        guess = group.device.guess(Blocks(inputs, group.constants, limits=False))
+        x = stack([guess.get(name, 0.0) for _, name in sought], np.zeros(len(group)))
+        for _ in range(_ITERATIONS):
+            miss, slopes = differentiate(misses, x)
+            # Rows are scaled to unit size, since a fast regulator's can be a million times another's.
+            scale = np.abs(slopes).max(axis=1).clip(min=_SETTLED)
+            if not np.isfinite(slopes).all() or not (np.abs(miss / scale) > _SETTLED).any():
+                break
+            x -= _least_squares(slopes / scale[:, None], miss / scale)
+        for key, value in zip(sought, x, strict=True):
+            inputs[key] = values[places[key]] = value
+            demanded[places[key]] = key[0] == "setpoint"
+    if signals := [key for key in written if key[0] == "signal"]:
+        outputs = group.run(METHODS, inputs)
+        for key in signals:
+            np.add.at(values, places[key], np.where(demanded[places[key]], 0.0, outputs[key]))
+
+
+def _least_squares(slopes: Floats, miss: Floats) -> Floats:
+    """Each unit's shortest Newton step: a block that is switched off leaves its state undetermined."""
+    matrices, sides = slopes.transpose(2, 0, 1), miss.T[..., None]
+    if matrices.shape[1] == matrices.shape[2]:
+        try:
+            return np.linalg.solve(matrices, sides)[..., 0].T.astype(float, copy=False)
+        except np.linalg.LinAlgError:
+            pass
+    step: Floats = (np.linalg.pinv(matrices, rcond=1e-13) @ sides)[..., 0].T
+    return step

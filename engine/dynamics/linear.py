@@ -1,0 +1,173 @@
+"""The current sensitivity model: J1 to J4, B1 and B2, and from them A, B, C and D."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ..case.cells import parse_settings
+from ..case.rows import LoadModel
+from ..case.signals import parse_measurement
+from ..devices.arithmetic import Floats, Indices
+from ..messages import InputError, Message, SolveError
+from ..network.operating_point import OperatingPoint
+from .equilibrium import Equilibrium, initialize
+from .reference import AngleReference, angle_reference
+from .system import Network, System
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Block: TypeAlias = Literal["J1", "J2", "J3", "J4", "B1", "B2", "A", "B"]
+
+
+class Elimination:
+    """A Jacobian in the system's layout, with everything but the states solved for.
+
+    An input at a place adds to that place's equation: to a derivative, a current balance or a signal.
+    """
+
+    def __init__(self, jacobian: sparse.csc_array[np.float64], n_states: int) -> None:
+        n = self.n_states = n_states
+        by_states, by_others = jacobian[:, :n].toarray(), jacobian[:, n:].tocsr()
+        self._coupling = by_others[:n]
+        try:
+            self._lu = splu(by_others[n:].tocsc())
+        except RuntimeError:
+            raise SolveError(Message("the network's equations are singular at this operating point")) from None
+        self._followers: Floats = -self._lu.solve(by_states[n:]) if n else by_states
+        self.a: Floats = by_states[:n] + self._coupling @ self._followers
+
+    def channels(
+        self, inputs: Sequence[int] | Indices, outputs: Sequence[int] | Indices
+    ) -> tuple[Floats, Floats, Floats]:
+        """B, C and D, from inputs at some places to the variables at others."""
+        n, rows = self.n_states, np.asarray(outputs, dtype=np.intp)
+        feed = np.zeros((n + len(self._followers), len(inputs)))
+        feed[np.asarray(inputs, dtype=np.intp), np.arange(len(inputs))] = 1.0
+        direct = -self._lu.solve(feed[n:]) if len(inputs) else feed[n:]
+        c = np.vstack([np.eye(n), self._followers])[rows]
+        d = np.vstack([np.zeros((n, len(inputs))), direct])[rows]
+        return feed[:n] + self._coupling @ direct, c, d
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LinearModel:
+    """dx/dt = A·x + B·u about an equilibrium. Rotor angles are absolute; `reference` makes them relative."""
+
+    equilibrium: Equilibrium
+    network: Network
+
+    def __repr__(self) -> str:
+        return f"LinearModel({len(self.states)} states)"
+
+    @property
+    def system(self) -> System:
+        return self.equilibrium.system
+
+    @property
+    def states(self) -> list[str]:
+        return self.system.state_names
+
+    @property
+    def inputs(self) -> list[str]:
+        """The set-points that a step can be applied to."""
+        return [name for name in self.system.inputs if name.endswith(("_ref", ".pm", ".efd"))]
+
+    @cached_property
+    def jacobian(self) -> sparse.csc_array[np.float64]:
+        return self.system.jacobian(self.equilibrium.values, self.network)
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        return Elimination(self.jacobian, self.system.n_states)
+
+    @property
+    def a(self) -> Floats:
+        return self.elimination.a
+
+    @cached_property
+    def reference(self) -> AngleReference:
+        """Without its shunts the model changes under a common rotation, so series-only keeps every angle."""
+        return angle_reference(self.system, keep_all=self.network == "series-only")
+
+    def place(self, name: str) -> int:
+        """Where a signal, a measurement or else a state is in the system's layout."""
+        system = self.system
+        if name not in system.signals and ":" in name:
+            name = parse_measurement(self.equilibrium.point.case, name).signal
+        if name in system.signals:
+            return system.signals[name]
+        if name in self.states:
+            return self.states.index(name)
+        raise InputError(Message("the model has no signal or state named {name}", name=name))
+
+    def state_space(self, inputs: Sequence[str], outputs: Sequence[str]) -> tuple[Floats, Floats, Floats, Floats]:
+        """A, B, C and D by name. An input is added to its signal, even to one that a controller writes."""
+        return self.a, *self.elimination.channels([self.place(n) for n in inputs], [self.place(n) for n in outputs])
+
+    def matrix(self, block: Block) -> pd.DataFrame:
+        """A block with its rows and columns named. The algebraic variables are θ, |V| and the devices' own."""
+        import pandas as pd
+
+        system = self.system
+        nodes = _node_names(system)
+        balances = [*(f"I{axis}({node})" for axis in "rm" for node in nodes), *system.unknown_names]
+        algebraic = [*(f"{symbol}({node})" for symbol in "θV" for node in nodes), *system.unknown_names]
+        if block in ("A", "B"):
+            a, b, _, _ = self.state_space(self.inputs, [])
+            return pd.DataFrame(a if block == "A" else b, self.states, self.states if block == "A" else self.inputs)
+        n, m = system.n_states, system.first_signal
+        rows, row_names = (slice(n), self.states) if block in ("J1", "J2", "B1") else (slice(n, m), balances)
+        columns, names = {
+            "J1": (slice(n), self.states),
+            "J3": (slice(n), self.states),
+            "J2": (slice(n, m), algebraic),
+            "J4": (slice(n, m), algebraic),
+        }.get(block, (slice(m, None), self.inputs))
+        return pd.DataFrame(self._polar_blocks[rows, columns], row_names, names)
+
+    @cached_property
+    def _polar_blocks(self) -> Floats:
+        """[[J1, J2, B1], [J3, J4, B2]]: the Jacobian with the signals solved for and polar voltages."""
+        system = self.system
+        others = Elimination(self.jacobian, system.first_signal)
+        blocks = np.hstack([others.a, others.channels([self.place(name) for name in self.inputs], [])[0]])
+        voltage = self.equilibrium.point.state.voltage
+        by_re, by_im = blocks[:, system.real_voltages].copy(), blocks[:, system.imaginary_voltages].copy()
+        blocks[:, system.real_voltages] = by_im * voltage.real - by_re * voltage.imag
+        blocks[:, system.imaginary_voltages] = (by_re * voltage.real + by_im * voltage.imag) / np.abs(voltage)
+        return blocks
+
+
+def _node_names(system: System) -> list[str]:
+    grid = system.grid
+    names = [grid.bus_at(node) for node in range(grid.size)]
+    for insertion in grid.insertions:
+        for node, branch in zip(insertion.nodes[1:], insertion.device.branches(), strict=True):
+            names[node] = f"{insertion.device.id}/{branch}"
+    return names
+
+
+def linearize(
+    point: OperatingPoint, *, loads: LoadModel | None = None, network: Network = "full", measured: Iterable[str] = ()
+) -> LinearModel:
+    """The linear model at a load flow. `measured` makes measurements such as `flow:7-8` available as outputs."""
+    if network not in ("full", "series-only"):
+        raise InputError(
+            Message(
+                "{column} is '{value}'; the choices are {names}",
+                column="network",
+                value=network,
+                names=["full", "series-only"],
+            )
+        )
+    if loads is not None:
+        loads = parse_settings({"load_model": loads}).load_model
+    return LinearModel(initialize(point, loads, measured), network)

@@ -1,0 +1,50 @@
+"""Step responses of the linear model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.linalg import expm
+
+from ..messages import InputError, Message
+from .linear import LinearModel
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LARGEST = 1e100
+
+
+def step_response(
+    model: LinearModel,
+    input: str,
+    outputs: Sequence[str] | None = None,
+    *,
+    size: float = 0.01,
+    seconds: float = 10.0,
+    points: int = 501,
+) -> pd.DataFrame:
+    """Deviations after a step in a signal such as `G1.v_ref` or `G1.pm`, indexed by time; by default, all speeds.
+
+    It is exact at the samples, however stiff the model. A response that overflows ends in NaN.
+    """
+    import pandas as pd
+
+    if not (0 < seconds < np.inf and points >= 2):
+        raise InputError(Message("a step response needs a positive duration and at least two points"))
+    names = [name for name in model.states if name.endswith(".speed")] if outputs is None else list(outputs)
+    a, b, c, d = model.state_space([input], names)
+    time = np.linspace(0.0, seconds, points)
+    n = len(a)
+    history = np.full((points, n + 1), np.nan)
+    x = np.append(np.zeros(n), size)  # the step is one more state, which stays constant
+    with np.errstate(all="ignore"):
+        advance = expm(np.block([[a, b], [np.zeros((1, n + 1))]]) * time[1])
+        for i in range(points):
+            if not np.abs(x).max() < _LARGEST:
+                break
+            history[i] = x
+            x = advance @ x
+    return pd.DataFrame(history @ np.hstack([c, d]).T, pd.Index(time, name="time_s"), names)

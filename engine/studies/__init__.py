@@ -1,0 +1,1 @@
+"""Studies built from the load flow, the dynamics and the searches."""

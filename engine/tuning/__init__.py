@@ -1,0 +1,1 @@
+"""Tuning: the problem, and one module per search."""
