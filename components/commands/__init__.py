@@ -1,0 +1,42 @@
+"""The command line. Each module here that defines `register(app)` adds its commands."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pkgutil import iter_modules
+
+import typer
+from threadpoolctl import threadpool_limits
+
+from ...engine.messages import EigengridError, InputError
+
+_MAIN_JOB = ("serve", "flow", "modes", "tune", "convert")
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(
+        name="eigengrid",
+        help="Load flow, oscillation modes and coordinated tuning. With no command, it serves the dashboard.",
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    names = sorted(module.name for module in iter_modules(__path__))
+    for name in sorted(names, key=lambda name: _MAIN_JOB.index(name) if name in _MAIN_JOB else len(_MAIN_JOB)):
+        if register := getattr(import_module(f"{__name__}.{name}"), "register", None):
+            register(app)
+    return app
+
+
+def run(arguments: Sequence[str] | None = None) -> None:
+    """Run a command and exit: with 1 when a study fails or misses its target, and 2 for bad input."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        with threadpool_limits(1):  # small matrices run fastest on one thread
+            build()(list(arguments) or ["serve"], prog_name="eigengrid")
+    except EigengridError as error:
+        print(f"eigengrid: {error}", file=sys.stderr)
+        if error.remedy:
+            print("Try:", *(f"--set {name}={value}" for name, value in error.remedy.items()), file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

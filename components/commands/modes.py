@@ -1,0 +1,41 @@
+"""eigengrid modes"""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from ...engine.dynamics import modal
+from ...engine.dynamics.system import Network
+from ..text.verdict import verdict
+from .options import CaseArgument, DyrOption, JsonOption, LoadsOption, SetOption, open_case
+from .output import failing_with, print_json, print_line, print_table
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(modes)
+
+
+def modes(
+    case: CaseArgument,
+    loads: LoadsOption = None,
+    network: Annotated[Network, typer.Option(help="series-only omits line charging and shunts.")] = "full",
+    show_all: Annotated[bool, typer.Option("--all", help="List real modes that decay, too.")] = False,
+    changes: SetOption = None,
+    dyr: DyrOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the oscillation modes, the least damped first."""
+    with failing_with(as_json, eigenvalues=[], min_damping=None, stable=None):
+        found = modal.modes(open_case(case, changes, dyr), loads=loads, network=network)
+    table = found.table
+    if as_json:
+        summary = {"min_damping": found.min_damping, "stable": found.stable}
+        print_json({"eigenvalues": found.eigenvalues, **summary, "modes": table})
+        return
+    shown = table if show_all else table[table["damping_ratio"] < 1]
+    print_table(shown, digits=4, frequency_hz=3)
+    if hidden := len(table) - len(shown):
+        print_line(f"{hidden} more modes are marginal, or decay without oscillating; --all lists them.")
+    print_line(verdict(found))

@@ -1,0 +1,93 @@
+"""What commands print: tables for people, JSON for programs, and progress on standard error."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from ...engine.messages import SolveError
+from ...engine.progress import Report
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PIPE_WIDTH = 200
+
+
+def _console(stderr: bool = False) -> Console:
+    # Markup and emoji are off so that names such as [b] stay as they were typed.
+    console = Console(markup=False, emoji=False, highlight=False, stderr=stderr)
+    if not console.is_terminal:
+        console.width = _PIPE_WIDTH
+    return console
+
+
+def print_line(text: object = "") -> None:
+    _console().print(str(text), soft_wrap=True)
+
+
+def print_table(frame: pd.DataFrame, title: str = "", digits: int = 2, **column_digits: int) -> None:
+    """A table whose numbers have `digits` decimals, but for the columns named."""
+    table = Table(title=title or None, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
+    for name in frame.columns:
+        table.add_column(str(name), justify="right" if frame[name].dtype.kind in "fiu" else "left", overflow="fold")
+    for row in frame.itertuples(index=False):
+        table.add_row(*(_cell(v, column_digits.get(name, digits)) for name, v in zip(frame.columns, row, strict=True)))
+    _console().print(table)
+
+
+def _cell(value: Any, digits: int) -> str:
+    if isinstance(value, float):
+        return f"{value:z.{digits}f}" if math.isfinite(value) else ""
+    return "" if value is None else str(value)
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    """Tables become lists of rows, complex numbers [re, im], and what is not a number null."""
+    print(json.dumps(_plain(document), allow_nan=False))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, complex):
+        return _plain([value.real, value.imag])
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if hasattr(value, "to_dict"):
+        return _plain(value.to_dict("records"))
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+@contextmanager
+def failing_with(as_json: bool, **keys: Any) -> Iterator[None]:
+    """With --json, a study that has no solution still prints one object: these keys and its `error`."""
+    try:
+        yield
+    except SolveError as error:
+        if as_json:
+            print_json({**keys, "error": str(error)})
+        raise
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Report]:
+    """A Report that draws a bar where standard error is a terminal."""
+    console = _console(stderr=True)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task(title, total=1.0)
+        yield lambda event: progress.update(task, completed=event.get("done"))
