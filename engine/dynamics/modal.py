@@ -189,7 +189,7 @@ def analyse(model: LinearModel) -> Modes:
     a = model.reference.reduce(model.a)
     if not np.isfinite(a).all():
         raise SolveError(Message("the linear model overflows; look for a parameter of extreme size"))
-    eigenvalues, left, right = linalg.eig(a, left=True, check_finite=False)
+    eigenvalues, left, right = linalg.eig(a, None, True, True, check_finite=False)
     return Modes(model, eigenvalues.astype(complex), left.conj().T.astype(complex), right.astype(complex))
 
 

@@ -31,7 +31,8 @@ class State:
 
     @cached_property
     def voltage(self) -> Complexes:
-        return self.magnitude * np.exp(1j * self.angle)
+        voltage: Complexes = self.magnitude * np.exp(1j * self.angle)
+        return voltage
 
 
 @dataclass(frozen=True)
