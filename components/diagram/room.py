@@ -1,0 +1,62 @@
+"""Keeps labels off the lines, the symbols and each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from .svg import Box
+
+_CELL = 6
+_LONGEST = 400
+"""The most cells marked along one segment, however far away a bus has been put."""
+_AROUND = (1, -1j, -1, 1j, 1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)
+
+
+class Room:
+    """The cells of the drawing that hold ink. One that is not `careful` gives every label its first choice."""
+
+    def __init__(self, careful: bool) -> None:
+        self.careful = careful
+        self._inked: set[tuple[int, int]] = set()
+        self._corners: list[complex] = []
+
+    def bounds(self, margin: float) -> Box:
+        return Box.around(self._corners, margin)
+
+    def take_line(self, points: Sequence[complex]) -> None:
+        self._corners += points
+        for start, end in pairwise(points) if self.careful else ():
+            steps = min(int(abs(end - start) / _CELL) + 1, _LONGEST)
+            along = (start + (end - start) * i / steps for i in range(steps + 1))
+            self._inked.update((int(point.real // _CELL), int(point.imag // _CELL)) for point in along)
+
+    def take(self, centre: complex, size: complex) -> None:
+        self._corners += [centre - size / 2, centre + size / 2]
+        if self.careful:
+            self._inked.update(_cells(centre, size))
+
+    def is_free(self, centre: complex, size: complex) -> bool:
+        return self._inked.isdisjoint(_cells(centre, size))
+
+    def place(self, size: complex, options: Sequence[complex]) -> complex:
+        """Takes the first free option, or else the one that covers least."""
+        centre = options[0]
+        if self.careful:
+            free = next((option for option in options if self.is_free(option, size)), None)
+            covered = lambda option: len(self._inked.intersection(_cells(option, size)))  # noqa: E731
+            centre = min(options, key=covered) if free is None else free
+        self.take(centre, size)
+        return centre
+
+
+def beside(point: complex, clearance: float, size: complex, ways: Iterable[complex] = _AROUND) -> list[complex]:
+    """Centres for a label of that size next to a point, in each direction."""
+    reach = size / 2 + complex(clearance, clearance)
+    return [point + complex(way.real * reach.real, way.imag * reach.imag) for way in ways]
+
+
+def _cells(centre: complex, size: complex) -> list[tuple[int, int]]:
+    low, high = (centre - size / 2) / _CELL, (centre + size / 2) / _CELL
+    rows = range(int(low.imag // 1), int(high.imag // 1) + 1)
+    return [(x, y) for x in range(int(low.real // 1), int(high.real // 1) + 1) for y in rows]
