@@ -10,6 +10,7 @@ from scipy.linalg import expm
 
 from ..messages import InputError, Message
 from .linear import LinearModel
+from .reference import angle_reference, inertia
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,3 +49,22 @@ def step_response(
             history[i] = x
             x = advance @ x
     return pd.DataFrame(history @ np.hstack([c, d]).T, pd.Index(time, name="time_s"), names)
+
+
+def swing_response(
+    model: LinearModel, input: str, *, size: float = 0.01, seconds: float = 10.0, points: int = 501
+) -> pd.DataFrame:
+    """Each machine's speed after a step, by generator, less that of its island's centre of inertia.
+
+    Without governors the common speed drifts, which would hide the swings. An infinite bus is its own centre.
+    """
+    system, reference = model.system, angle_reference(model.system)
+    speeds = step_response(model, input, size=size, seconds=seconds, points=points)
+    speeds.columns = [name.removesuffix(".speed") for name in speeds.columns]
+    for origin in set(reference.origins):
+        rotors = [state for state in reference.angles[reference.origins == origin] if inertia(system, state)]
+        names = [system.state_units[state].device.id for state in rotors]
+        if len(names) > 1:
+            weights = np.array([inertia(system, state) for state in rotors])
+            speeds[names] = speeds[names].sub(speeds[names] @ (weights / weights.sum()), axis=0)
+    return speeds
