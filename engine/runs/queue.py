@@ -1,0 +1,127 @@
+"""Asking for a run, and giving it up.
+
+Each visitor who asks gets a ticket of their own, which cannot be guessed. Equal requests hold tickets to one
+run, and it stops only when all of them are cancelled.
+"""
+
+from __future__ import annotations
+
+import secrets
+import sqlite3
+import time
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..case.case import Case
+from ..case.formats.document import to_json
+from ..messages import InputError, Message
+from .dispatcher import Dispatcher
+from .kind import KINDS, find_kind, parse_options
+from .limits import MEGABYTE, LimitError, Limits
+from .pruning import make_room
+from .run import Run, digest, read_run
+from .store import Store
+
+_ACTIVE = "state IN ('queued', 'running')"
+
+
+class Queue:
+    """One process's handle on the queue that all the processes of a server share through the store."""
+
+    def __init__(self, store: Store, limits: Limits, kinds: str = KINDS) -> None:
+        self.store, self.limits, self._kinds = store, limits, kinds
+        self._dispatcher = Dispatcher(store, limits, kinds)
+
+    def wake(self) -> None:
+        """See that the queue is served, and that a process is warm for the next run."""
+        self._dispatcher.wake()
+
+    def resume(self) -> None:
+        """Take up the runs that an earlier server left unfinished, if there are any."""
+        with self.store.reading() as db:
+            if db.execute(f"SELECT 1 FROM runs WHERE {_ACTIVE}").fetchone():
+                self.wake()
+
+    def close(self) -> None:
+        """Stop this process's pool. Its runs start again wherever the queue is served next."""
+        self._dispatcher.close()
+
+    def submit(self, kind: str, case: Case, options: Mapping[str, Any], visitor: str) -> str:
+        """The visitor's ticket to the run, or an InputError that says why there will be none."""
+        documents = {"options": self._checked(kind, case, options), "case": to_json(case)}
+        key = digest(_engine_digest(), kind, *documents.values())
+        with self.store.writing() as db:
+            query = "SELECT id, state FROM runs WHERE digest = ? AND state NOT IN ('failed', 'cancelled')"
+            run, state = db.execute(query, (key,)).fetchone() or (None, None)
+            query = "SELECT id FROM tickets WHERE run = ? AND visitor = ? AND NOT cancelled"
+            (ticket,) = db.execute(query, (run, visitor)).fetchone() or (None,)
+            if ticket is None:
+                if state != "done":
+                    self._check_share(db, visitor)
+                run, ticket = run or self._enqueue(db, key, kind, documents), secrets.token_urlsafe(16)
+                db.execute("INSERT INTO tickets (id, run, visitor) VALUES (?, ?, ?)", (ticket, run, visitor))
+            db.execute("UPDATE runs SET asked = ? WHERE id = ?", (time.time(), run))
+        self.wake()
+        return str(ticket)
+
+    def read(self, ticket: str) -> Run | None:
+        run = read_run(self.store, ticket)
+        if run and run.active:
+            self._dispatcher.start()
+        return run
+
+    def cancel(self, ticket: str, visitor: str) -> bool:
+        """Whether it was cancelled: only an unfinished run can be, and only by the visitor who asked."""
+        run = read_run(self.store, ticket)
+        if run is None or run.visitor != visitor:
+            return False
+        with self.store.writing() as db:
+            if not db.execute(f"SELECT 1 FROM runs WHERE id = ? AND {_ACTIVE}", (run.number,)).fetchone():
+                return False
+            db.execute("UPDATE tickets SET cancelled = 1 WHERE id = ?", (ticket,))
+            if not db.execute("SELECT 1 FROM tickets WHERE run = ? AND NOT cancelled", (run.number,)).fetchone():
+                db.execute("UPDATE runs SET state = 'cancelled' WHERE id = ?", (run.number,))
+        self.wake()
+        return True
+
+    def _checked(self, name: str, case: Case, given: Mapping[str, Any]) -> str:
+        """The options as JSON, defaults included, once the request has passed every check."""
+        self.limits.check_case(case)
+        kind = find_kind(self._kinds, name)
+        options = parse_options(kind, given)
+        if budget := getattr(options, "budget", None):
+            self.limits.check_budget(budget() if callable(budget) else budget)
+        text = options.model_dump_json()
+        if len(text) > MEGABYTE:
+            raise InputError(Message("the run's options are too long"))
+        if check := getattr(kind, "check", None):
+            check(case, options)
+        return text
+
+    def _check_share(self, db: sqlite3.Connection, visitor: str) -> None:
+        query = f"""
+            SELECT count(*) FROM runs JOIN tickets ON run = runs.id WHERE {_ACTIVE} AND visitor = ? AND NOT cancelled
+        """
+        if (n := db.execute(query, (visitor,)).fetchone()[0]) >= self.limits.runs_per_visitor:
+            raise LimitError(
+                Message("you have as many runs under way as this server allows ({n}); wait, or cancel one", n=n)
+            )
+
+    def _enqueue(self, db: sqlite3.Connection, key: str, kind: str, documents: Mapping[str, str]) -> int | None:
+        if (
+            n := db.execute("SELECT count(*) FROM runs WHERE state = 'queued'").fetchone()[0]
+        ) >= self.limits.queue_length:
+            raise LimitError(Message("the queue is full ({n} waiting); try again in a minute", n=n))
+        make_room(db, self.limits, sum(map(len, documents.values())))
+        run = db.execute("INSERT INTO runs (digest, kind, asked) VALUES (?, ?, ?)", (key, kind, time.time())).lastrowid
+        db.executemany("INSERT INTO documents VALUES (?, ?, ?)", [(run, *item) for item in documents.items()])
+        return run
+
+
+@cache
+def _engine_digest() -> str:
+    """A result is reused only by the code that computed it."""
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return digest(*(path.read_text(encoding="utf-8") for path in sources))
