@@ -83,7 +83,7 @@
       const [width, height] = [this.canvas.clientWidth / zoom, this.canvas.clientHeight / zoom];
       this.svg.setAttribute("viewBox", `${x - width / 2} ${y - height / 2} ${width} ${height}`);
       this.svg.style.setProperty("--thick", Math.max(1, Math.round(0.3 / zoom)));
-      this.svg.classList.toggle("far", zoom < 0.6);
+      this.svg.classList.toggle("far", zoom < 0.65);
       this.svg.classList.toggle("very-far", zoom < 0.17);
       this.canvas.classList.toggle("zoomed", Boolean(this.view));
     }

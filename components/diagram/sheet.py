@@ -74,7 +74,7 @@ def shortened(words: str) -> str:
 
 
 def label_size(words: str, style: str) -> complex:
-    padding = 12 + 9j if style in ("tag", "badge") else 0
+    padding = 12 + 9j if style in ("tag", "badge") else 6
     return svg.text_size(words, _FONTS[style]) + padding
 
 

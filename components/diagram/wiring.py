@@ -38,8 +38,10 @@ class Bar:
 
     @property
     def ends(self) -> tuple[complex, complex]:
-        low = min([-24.0, *(port.offset - port.width / 2 for port in self.ports)])
-        high = max([24.0, *(port.offset + port.width / 2 for port in self.ports)])
+        low = min([-_CIRCUIT / 2, *(port.offset - port.width / 2 for port in self.ports)])
+        high = max([_CIRCUIT / 2, *(port.offset + port.width / 2 for port in self.ports)])
+        spare = max(2 * _CIRCUIT - (high - low), 0) / 2
+        low, high = low - spare, high + spare
         return self.centre + low * self.along, self.centre + high * self.along
 
     def side(self, outward: complex) -> list[Port]:
@@ -136,7 +138,8 @@ def _bars(points: Mapping[str, complex], corridors: Mapping[tuple[str, str], lis
 def _facing(bar: Bar, other: Bar) -> complex | None:
     """The side of a bar on which another is, unless it is off one end."""
     ahead = dot(other.centre - bar.centre, bar.normal)
-    return None if abs(ahead) < 2 * _STUB else bar.normal if ahead > 0 else -bar.normal
+    least = 2 * _STUB if bar.along == other.along else _STUB / 2
+    return None if abs(ahead) < least else bar.normal if ahead > 0 else -bar.normal
 
 
 def _connect(a: Bar, b: Bar, width: float) -> tuple[Port, Port]:
@@ -166,10 +169,10 @@ def _hang(bar: Bar, width: float, crowd: _Crowd) -> Port:
 
 
 def _wish(port: Port, settled: bool) -> float:
-    """Where on its bar a port would like to be: in line with the other end of its branch."""
+    """Where on its bar a port would like to be: in line with the other end of its branch, or with a lone branch."""
     bar, far = port.bar, port.far
     if far is None:
-        return 0.0
+        return bar.ports[0].offset if bar.ports[0].far and not bar.ports[1].far else 0.0
     if far.bar.along != bar.along:
         wish = dot(far.tip - bar.centre, bar.along)
     else:
@@ -184,7 +187,7 @@ def _spread(side: list[Port], wishes: list[float]) -> None:
         packed.append(packed[-1] + (before.width + port.width) / 2)
     pools: list[tuple[float, float, int]] = []
     for port, wish, start in zip(side, wishes, packed, strict=True):
-        is_straight = port.far is not None and abs(port.bearing) < 0.3
+        is_straight = port.far is not None and port.far.bar.along == port.bar.along and abs(port.bearing) < 0.3
         shift, weight, size = wish - start, 1000.0 if is_straight else 1.0, 1
         while pools and pools[-1][0] > shift:
             last, pull, members = pools.pop()
@@ -196,14 +199,24 @@ def _spread(side: list[Port], wishes: list[float]) -> None:
 
 
 def _route(a: Port, b: Port, crowd: _Crowd) -> list[complex]:
-    span = b.point - a.point
-    if a.outward == -b.outward and abs(dot(span, a.bar.along)) < 8:
-        return [a.point, b.point]
-    if a.bar.along != b.bar.along:
-        corner = a.point + dot(span, a.outward) * a.outward
-        legs = sorted((dot(span, a.outward), dot(-span, b.outward)))
-        if _STUB / 2 <= legs[0] <= 2.5 * _NEAR and not crowd.at(corner, a.bar.centre, b.bar.centre):
-            return [a.point, corner, b.point]
+    """Straight if it can be, square where a slant would be slight or double back, and slanting otherwise."""
+    span, gap = b.point - a.point, b.tip - a.tip
+    ahead = dot(span, a.outward)
+    if a.outward == b.outward:
+        overshoot = dot(gap, a.outward)
+        return [a.point, a.tip + max(overshoot, 0) * a.outward, b.tip - min(overshoot, 0) * a.outward, b.point]
+    if a.outward == -b.outward:
+        aside = abs(dot(span, a.bar.along))
+        if aside < 8:
+            return [a.point, b.point]
+        if dot(gap, a.outward) < aside / 3:
+            return [a.point, a.point + ahead / 2 * a.outward, b.point - ahead / 2 * a.outward, b.point]
+        return [a.point, a.tip, b.tip, b.point]
+    corner, leg = a.point + ahead * a.outward, min(ahead, dot(-span, b.outward))
+    if leg < _STUB / 2:
+        return [a.point, a.tip, a.tip + dot(gap, a.bar.along) * a.bar.along, b.tip, b.point]
+    if leg < _NEAR or (leg < 2.5 * _NEAR and not crowd.at(corner, a.bar.centre, b.bar.centre)):
+        return [a.point, corner, b.point]
     return [a.point, a.tip, b.tip, b.point]
 
 
