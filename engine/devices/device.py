@@ -14,6 +14,7 @@ from .blocks import Blocks
 class Stage(IntEnum):
     """The order in which signals flow through `Device.control`."""
 
+    GOVERNOR = -1
     SUPPLEMENTARY = 0
     REGULATOR = 1
     PLANT = 2

@@ -52,12 +52,16 @@ class StaticSource(Generator):
 
 
 class InfiniteBus(Generator):
-    """A source that holds its bus's voltage phasor, whatever current that takes."""
+    """A source that holds a voltage phasor, whatever current that takes: at its bus, or behind an impedance."""
 
     model: Literal["infinite"] = "infinite"
+    source_r_pu: float = column("Resistance behind which the voltage is held", "pu", default=0.0)
+    source_x_pu: float = column("Reactance behind which the voltage is held", "pu", default=0.0)
 
     def terminal(self, io: Blocks) -> None:
-        voltage = io.voltage()
-        io.inject(Phasor(io.unknown("i_re"), io.unknown("i_im")))
+        current = Phasor(io.unknown("i_re"), io.unknown("i_im"))
+        impedance = Phasor(self.source_r_pu, self.source_x_pu).scaled(1 / io.constant("rating"))
+        voltage = io.voltage() + impedance * current
+        io.inject(current)
         io.balance("i_re", voltage.re - io.setpoint("v_re"))
         io.balance("i_im", voltage.im - io.setpoint("v_im"))

@@ -23,7 +23,7 @@ RESIDUAL_TOLERANCE = 1e-6
 _ITERATIONS = 30
 _SETTLED = 1e-12
 # A plant fixes what its regulators must give, and a regulator must know what its stabilizer adds.
-_ORDER = {Stage.PLANT: 0, Stage.SUPPLEMENTARY: 1, Stage.REGULATOR: 2}
+_ORDER = {Stage.PLANT: 0, Stage.GOVERNOR: 1, Stage.SUPPLEMENTARY: 2, Stage.REGULATOR: 3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +50,15 @@ class Equilibrium:
             inputs = self.values[part.reads]
             free, limited = (stack(part.outputs(inputs, limits), inputs[0]) for limits in (False, True))
             differs = (np.abs(free - limited) > RESIDUAL_TOLERANCE).any(axis=0)
-            units += [part.group.units[i] for i in np.flatnonzero(differs)]
+            units += [part.group.units[i] for i in np.flatnonzero(differs).tolist()]
         return list(dict.fromkeys(f"{unit.device.id} ({unit.device.table})" for unit in units))
 
 
 def initialize(point: OperatingPoint, loads: LoadModel | None = None, measured: Iterable[str] = ()) -> Equilibrium:
-    """Assemble the case's devices and bring them to rest. `measured` adds signals such as `flow:7-8`."""
+    """Assemble the case's devices and bring them to rest.
+
+    `loads` overrides what the case says of every load. `measured` adds signals such as `flow:7-8`.
+    """
     system = System(point.grid, gather_units(point, loads or point.case.settings.load_model, measured))
     values = np.zeros(system.size)
     values[system.real_voltages] = point.state.voltage.real
@@ -85,36 +88,51 @@ def _settle(group: Group, system: System, values: Floats, demanded: np.ndarray[t
     """Solve for a group's states, unknowns and set-points, and enter them and its outputs in `values`.
 
     Its derivatives and balances must vanish, and its outputs must be what the load flow has fixed or what
-    an earlier device has `demanded` as its set-point.
+    an earlier device has `demanded` as its set-point. A set-point whose name ends in 0 keeps its guess.
     """
     places = system.places[group]
-    inputs: dict[Key, Signal] = {key: values[place] for key, place in places.items()}
     written = [key for signature in group.signatures.values() for key in signature.outputs]
-    if sought := group.keys("state", "unknown", "setpoint"):
-        goals: dict[Key, Signal] = {key: 0.0 for key in written if key[0] in ("state", "unknown")}
-        goals |= {key: values[places[key]] for key in written if demanded[places[key]].all()}
-        goals |= {key: np.array([unit.targets[key] for unit in group.units]) for key in group.units[0].targets}
+    signals = [key for key in written if key[0] == "signal"]
+    own = group.keys("state", "unknown", "setpoint")
+    if not own and not signals:
+        return
+    inputs: dict[Key, Signal] = {key: values[place] for key, place in places.items()}
+    guess = group.device.guess(Blocks(inputs, group.constants, limits=False))
+    inputs |= {key: guess.get(key[1], 0.0) + np.zeros(len(group)) for key in own}
+    goals: dict[Key, Signal] = {key: 0.0 for key in written if key[0] in ("state", "unknown")}
+    goals |= {key: values[places[key]] for key in signals if demanded[places[key]].all()}
+    goals |= {key: np.array([unit.targets[key] for unit in group.units]) for key in group.units[0].targets}
+    sought = [key for key in own if not (key[0] == "setpoint" and key[1].endswith("0"))]
+    outputs = _newton(group, inputs, sought, goals) if sought else group.run(METHODS, inputs)
+    for key in own:
+        values[places[key]] = inputs[key]
+        demanded[places[key]] = key[0] == "setpoint"
+    for key in signals:
+        np.add.at(values, places[key], np.where(demanded[places[key]], 0.0, outputs[key]))
 
-        def misses(x: Signal) -> list[Signal]:
-            outputs = group.run(METHODS, inputs | dict(zip(sought, x, strict=True)))
-            return [outputs[key] - goal for key, goal in goals.items()]
 
-        guess = group.device.guess(Blocks(inputs, group.constants, limits=False))
-        x = stack([guess.get(name, 0.0) for _, name in sought], np.zeros(len(group)))
-        for _ in range(_ITERATIONS):
-            miss, slopes = differentiate(misses, x)
-            # Rows are scaled to unit size, since a fast regulator's can be a million times another's.
-            scale = np.abs(slopes).max(axis=1).clip(min=_SETTLED)
-            if not np.isfinite(slopes).all() or not (np.abs(miss / scale) > _SETTLED).any():
-                break
-            x -= _least_squares(slopes / scale[:, None], miss / scale)
-        for key, value in zip(sought, x, strict=True):
-            inputs[key] = values[places[key]] = value
-            demanded[places[key]] = key[0] == "setpoint"
-    if signals := [key for key in written if key[0] == "signal"]:
+def _newton(group: Group, inputs: dict[Key, Signal], sought: list[Key], goals: dict[Key, Signal]) -> dict[Key, Signal]:
+    """Move the `sought` among the inputs until the outputs meet their goals, and return all the outputs."""
+
+    def misses(outputs: dict[Key, Signal]) -> list[Signal]:
+        return [outputs[key] - goal for key, goal in goals.items()]
+
+    x = np.array([inputs[key] for key in sought])
+    scale = np.ones((1, 1))
+    for _ in range(_ITERATIONS):
         outputs = group.run(METHODS, inputs)
-        for key in signals:
-            np.add.at(values, places[key], np.where(demanded[places[key]], 0.0, outputs[key]))
+        if not (np.abs(stack(misses(outputs), x[0]) / scale) > _SETTLED).any():
+            break
+        miss, slopes = differentiate(
+            lambda z: misses(group.run(METHODS, inputs | dict(zip(sought, z, strict=True)))), x
+        )
+        if not np.isfinite(slopes).all():
+            break
+        # Rows are scaled to unit size, since a fast regulator's can be a million times another's.
+        scale = np.abs(slopes).max(axis=1).clip(min=_SETTLED)
+        x = x - _least_squares(slopes / scale[:, None], miss / scale)
+        inputs.update(zip(sought, x, strict=True))
+    return outputs
 
 
 def _least_squares(slopes: Floats, miss: Floats) -> Floats:

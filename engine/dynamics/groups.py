@@ -92,10 +92,13 @@ def _numbers(model: type[Device]) -> tuple[str, ...]:
 def _deciding(model: type[Device]) -> tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]:
     """The columns that shape the equations by their value, by being zero, and by being empty."""
     columns = columns_of(model)
+    links = [name for name, column in columns.items() if column.refers]
     return (
         tuple(name for name, column in columns.items() if column.choices or column.kind in (int, bool)),
         tuple(name for name in _numbers(model) if columns[name].structural),
-        tuple(name for name in _numbers(model) if not columns[name].required and columns[name].default is None),
+        tuple(
+            name for name in (*_numbers(model), *links) if not columns[name].required and columns[name].default is None
+        ),
     )
 
 

@@ -34,7 +34,7 @@ class AngleReference:
 def angle_reference(system: System, keep_all: bool = False) -> AngleReference:
     """One origin in each island that has no infinite bus: the rotor with the most inertia."""
     grid = system.grid
-    _, island = connected_components(abs(grid.admittance), directed=False)
+    _, island = connected_components(abs(grid.admittance).astype(float), directed=False)
     anchored = {
         island[n] for unit, n in zip(grid.generators, grid.generator_node, strict=True) if isinstance(unit, InfiniteBus)
     }

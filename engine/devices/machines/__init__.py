@@ -1,16 +1,19 @@
-"""Synchronous machines: what they all share, and the classical and one-axis models."""
+"""Synchronous machines: what they all share, and the models without damper windings."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Literal
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import ClassVar, Literal
 
 import numpy as np
 
-from ..schema import column
-from .arithmetic import Phasor, Signal
-from .blocks import Blocks
-from .generators import Generator
+from ...messages import Message
+from ...schema import column
+from ..arithmetic import Phasor, Signal
+from ..blocks import Blocks
+from ..generators import Generator
+from ..standard import Standard
 
 
 class Machine(Generator):
@@ -67,8 +70,15 @@ class Machine(Generator):
     def guess(self, io: Blocks) -> Mapping[str, Signal]:
         voltage = io.voltage().re + 1j * io.voltage().im
         current = np.conj((io.constant("p0") + 1j * io.constant("q0")) / voltage) / io.constant("rating")
-        behind = voltage + (self.ra_pu + 1j * self.steady_reactance()) * current
-        return {"delta": np.angle(behind), "efd": np.abs(behind), "eq1": 1.0}
+        delta = np.angle(voltage + (self.ra_pu + 1j * self.steady_reactance()) * current)
+        to_rotor = 1j * np.exp(-1j * delta)
+        v, i = voltage * to_rotor, current * to_rotor
+        air_gap = v + self.ra_pu * i
+        return {"delta": delta, "pm": (air_gap * i.conj()).real, **self.steady_fluxes(air_gap, i)}
+
+    def steady_fluxes(self, air_gap: Signal, i: Signal) -> dict[str, Signal]:
+        """The fluxes and `efd` at rest without saturation, from V + Ra·I and I as complex numbers d + jq."""
+        return {"efd": air_gap.imag + self.reactances()[0] * i.real}
 
 
 class TransientMachine(Machine):
@@ -91,8 +101,19 @@ class ClassicalMachine(TransientMachine):
         return self.xd1_pu, self.xd1_pu
 
 
+class Gencls(Standard, ClassicalMachine):
+    """The classical machine of a dyr file, whose impedance is in the raw. With H = 0 it is an infinite bus instead."""
+
+    dyr = ("h_s", "d_pu")
+
+    model: Literal["gencls"] = "gencls"  # type: ignore[assignment]
+
+
 class FieldMachine(TransientMachine):
     """A machine with a field winding, whose flux E'q is the state `eq1`."""
+
+    ascending: ClassVar[tuple[tuple[str, ...], ...]] = (("xd1_pu", "xd_pu"),)
+    """Runs of columns that rise in any real machine."""
 
     xd_pu: float = column("Synchronous reactance Xd", "pu", typical=1.8, gt=0)
     xq_pu: float = column("Synchronous reactance Xq", "pu", typical=1.7, gt=0)
@@ -105,12 +126,20 @@ class FieldMachine(TransientMachine):
     def steady_reactance(self) -> Signal:
         return self.xq_pu
 
+    def steady_fluxes(self, air_gap: Signal, i: Signal) -> dict[str, Signal]:
+        return {"efd": air_gap.imag + self.xd_pu * i.real, "eq1": air_gap.imag + self.xd1_pu * i.real}
+
     def terminal(self, io: Blocks) -> None:
         super().terminal(io)
         io.write("ifd", self.field_current(io, io.read("id")))
 
     def windings(self, io: Blocks, i_d: Signal, i_q: Signal) -> None:
         io.rate("eq1", (io.setpoint("efd") - io.read("ifd")) / self.td01_s)
+
+    def doubts(self) -> Iterator[tuple[str, Message]]:
+        for run in self.ascending:
+            for low, high in pairwise(run):
+                yield from self.in_order(low, high)
 
 
 class OneAxisMachine(FieldMachine):
@@ -123,3 +152,31 @@ class OneAxisMachine(FieldMachine):
 
     def reactances(self) -> tuple[Signal, Signal]:
         return self.xd1_pu, self.xq_pu
+
+
+class QuadratureTransient(FieldMachine):
+    """A machine with a slow winding on the q axis too, whose flux E'd is the state `ed1`."""
+
+    xq1_pu: float = column("Transient reactance X'q", "pu", typical=0.55, gt=0)
+    tq01_s: float = column("Open-circuit transient time constant T'q0", "s", typical=0.4, gt=0)
+
+    def steady_fluxes(self, air_gap: Signal, i: Signal) -> dict[str, Signal]:
+        return super().steady_fluxes(air_gap, i) | {"ed1": air_gap.real - self.xq1_pu * i.imag}
+
+
+class TwoAxisMachine(QuadratureTransient):
+    """One winding on each axis."""
+
+    ascending = (("xd1_pu", "xd_pu"), ("xq1_pu", "xq_pu"))
+
+    model: Literal["two-axis"] = "two-axis"
+
+    def source(self, io: Blocks) -> Phasor:
+        return Phasor(io.state("ed1"), io.state("eq1"))
+
+    def reactances(self) -> tuple[Signal, Signal]:
+        return self.xd1_pu, self.xq1_pu
+
+    def windings(self, io: Blocks, i_d: Signal, i_q: Signal) -> None:
+        super().windings(io, i_d, i_q)
+        io.lag("ed1", (self.xq_pu - self.xq1_pu) * i_q, self.tq01_s)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Literal
+from typing import ClassVar, Literal
 
-from ..messages import Message
-from ..schema import Row, column
-from .arithmetic import Signal
-from .blocks import Blocks
-from .device import Device, Stage
-from .generators import Generator
+from ...messages import Message
+from ...schema import Row, column, columns_of
+from ..arithmetic import Signal
+from ..blocks import Blocks
+from ..device import Device, Stage
+from ..generators import Generator
 
 
 class LeadLagChain(Row):
@@ -42,6 +42,8 @@ class Stabilizer(Device):
     key = ("stabilizer",)
     stage = Stage.SUPPLEMENTARY
     linear = True
+    gain: ClassVar[str] = "k"
+    """The column of its main gain."""
 
     stabilizer: str = column("Name of the stabilizer")
     generator: str = column("The machine that it acts on", refers="generators")
@@ -53,6 +55,14 @@ class Stabilizer(Device):
 
     def acts_on(self, plant: Device) -> bool:
         return isinstance(plant, Generator) and plant.has_field
+
+    def search_ranges(self) -> dict[str, tuple[float, float]]:
+        """The columns that tuning changes by default, with their bounds."""
+        return {name: column.search for name, column in columns_of(type(self)).items() if column.search}
+
+    def meters(self, bus: str) -> Mapping[str, tuple[str, str]]:
+        """The (quantity, bus) of each input that is measured on the network, given its machine's bus."""
+        return {}
 
     def output(self, io: Blocks) -> Signal:
         raise NotImplementedError

@@ -1,0 +1,115 @@
+"""Direct-current commutator exciters (IEEE 421.5, type DC)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from ...schema import column
+from ..arithmetic import Signal, is_zero, maximum
+from ..blocks import Blocks
+from . import GainReduction, Rotating
+
+
+class Commutator(Rotating):
+    """Te·dEfd/dt = VR − (Ke + SE(Efd))·Efd. With Ke = 0, Ke takes the value at which VR starts from zero."""
+
+    terminal_fed: ClassVar[bool] = True
+    """Whether the regulator's limits are in proportion to the terminal voltage."""
+
+    def compensated(self, io: Blocks, error: Signal) -> Signal:
+        """What the amplifier receives."""
+        raise NotImplementedError
+
+    def floor(self) -> Signal:
+        """The lowest field voltage, or None."""
+        return None
+
+    def regulator_limits(self) -> tuple[Signal, Signal]:
+        """VRmax = 0 stands for what holds the exciter at its upper saturation point, or for no limit without one."""
+        if np.all(self.vr_max_pu):
+            return self.vr_min_pu, self.vr_max_pu
+        top = maximum(self.e1_pu, self.e2_pu)
+        needed = maximum(self.ke, 0.0) * top + self.saturation(top) if self.saturates else 1e6
+        given = self.vr_max_pu != 0
+        return np.where(given, self.vr_min_pu, -needed), np.where(given, self.vr_max_pu, needed)
+
+    def field_voltage(self, io: Blocks) -> Signal:
+        efd = io.state("efd")
+        error = self.error(io) + io.read("v_s") - self.feedback(io, efd)
+        supply = io.read("v") if self.terminal_fed else 1.0
+        low, high = self.regulator_limits()
+        vr = io.lag("vr", self.ka * self.compensated(io, error), self.ta_s, supply * low, supply * high)
+        ke = io.setpoint("ke0") if is_zero(self.ke) else self.ke
+        return io.integrator("efd", (vr - ke * efd - self.saturation(efd)) / self.te_s, self.floor())
+
+    def guess(self, io: Blocks) -> Mapping[str, Signal]:
+        efd = io.read("efd")
+        return {"efd": efd, "ke0": -self.saturation(efd) / efd}
+
+
+class LeadLagCommutator(Commutator, GainReduction):
+    """A commutator exciter behind a lead-lag and an amplifier."""
+
+    dyr = (
+        *("tr_s", "ka", "ta_s", "tb_s", "tc_s", "vr_max_pu", "vr_min_pu"),
+        *("ke", "te_s", "kf", "tf_s", None, "e1_pu", "se1", "e2_pu", "se2"),
+    )
+
+    def compensated(self, io: Blocks, error: Signal) -> Signal:
+        return self.reduced(io, error)
+
+
+class Ieeex1(LeadLagCommutator):
+    """Type DC1 of 1981: the regulator has a supply of its own."""
+
+    terminal_fed = False
+
+    model: Literal["ieeex1"] = "ieeex1"
+
+
+class Exdc2(LeadLagCommutator):
+    """Type DC2 of 1981: the regulator is fed from the terminals."""
+
+    model: Literal["exdc2"] = "exdc2"
+
+
+class Esdc2a(LeadLagCommutator):
+    """Type DC2A: as DC2, and the field voltage cannot reverse."""
+
+    model: Literal["esdc2a"] = "esdc2a"
+
+    def floor(self) -> Signal:
+        return 0.0
+
+
+class Dc4b(Commutator):
+    """Type DC4B: a PID regulator whose output is in proportion to the terminal voltage."""
+
+    dyr = (
+        *(None, None, "tr_s", "kp_pid", "ki_pid", "kd_pid", "td_s", "vr_max_pu", "vr_min_pu", "ka", "ta_s"),
+        *("ke", "te_s", "kf", "tf_s", "ve_min_pu", "e1_pu", "se1", "e2_pu", "se2"),
+    )
+    lead_lags = (("kd_pid", "td_s"),)
+
+    model: Literal["dc4b"] = "dc4b"
+    ka: float = column("Regulator gain Ka", "pu", typical=1.0, gt=0)
+    kp_pid: float = column("Proportional gain Kp", "pu", typical=80.0)
+    ki_pid: float = column("Integral gain Ki", "1/s", typical=20.0, structural=True)
+    kd_pid: float = column("Derivative gain Kd", "s", typical=20.0)
+    td_s: float = column("Time constant of the derivative's filter Td", "s", typical=0.01, ge=0)
+    ve_min_pu: float = column("Lowest exciter voltage VEmin", "pu", default=0.0, typical=0.0)
+
+    def floor(self) -> Signal:
+        return self.ve_min_pu
+
+    def compensated(self, io: Blocks, error: Signal) -> Signal:
+        low, high = (limit / self.ka for limit in self.regulator_limits())
+        pid = self.kp_pid * error
+        if not is_zero(self.ki_pid):
+            pid = pid + io.integrator("integral", self.ki_pid * error, low, high)
+        if not is_zero(self.kd_pid):
+            pid = pid + self.kd_pid * io.derivative("derivative", error, self.td_s)
+        return io.read("v") * io.limit(pid, low, high)
