@@ -37,12 +37,11 @@ class Axis(NamedTuple):
 
 
 class DamperMachine(FieldMachine):
-    """A field winding and a damper on the d axis, and one damper on the q axis."""
+    """A field winding and a damper on the d axis, and a damper on the q axis."""
 
-    ascending = (("xl_pu", "xd2_pu", "xd1_pu", "xd_pu"), ("td02_s", "td01_s"))
+    ascending = (("xd2_pu", "xd1_pu", "xd_pu"), ("td02_s", "td01_s"))
 
     xd2_pu: float = column("Subtransient reactance X''d", "pu", typical=0.25, gt=0)
-    xl_pu: float = column("Leakage reactance Xl", "pu", typical=0.15, ge=0)
     td02_s: float = column("Open-circuit subtransient time constant T''d0", "s", typical=0.03, gt=0)
     tq02_s: float = column("Open-circuit subtransient time constant T''q0", "s", typical=0.05, gt=0)
 
@@ -52,8 +51,41 @@ class DamperMachine(FieldMachine):
     def reactances(self) -> tuple[Signal, Signal]:
         return self.xd2_pu, self.xd2_pu
 
+    def steady_fluxes(self, air_gap: Signal, i: Signal) -> dict[str, Signal]:
+        xd, xq = self.reactances()
+        behind = {"eq2": air_gap.imag + xd * i.real, "ed2": air_gap.real - xq * i.imag}
+        return super().steady_fluxes(air_gap, i) | behind
+
+
+class SubtransientSaliency(DamperMachine):
+    """A machine whose X''q may differ from its X''d."""
+
+    xq2_pu: float = column("Subtransient reactance X''q", "pu", typical=0.25, gt=0)
+
+    def reactances(self) -> tuple[Signal, Signal]:
+        return self.xd2_pu, self.xq2_pu
+
+
+class FifthOrderMachine(SubtransientSaliency):
+    """The textbook's salient-pole machine, whose damper follows the field winding but does not act back on it."""
+
+    model: Literal["fifth-order"] = "fifth-order"
+
+    def windings(self, io: Blocks, i_d: Signal, i_q: Signal) -> None:
+        super().windings(io, i_d, i_q)
+        io.lag("eq2", io.state("eq1") - (self.xd1_pu - self.xd2_pu) * i_d, self.td02_s)
+        io.lag("ed2", (self.xq_pu - self.xq2_pu) * i_q, self.tq02_s)
+
+
+class CoupledMachine(DamperMachine):
+    """A machine whose windings on one axis share their flux, but for the leakage."""
+
+    ascending = (*DamperMachine.ascending, ("xl_pu", "xd2_pu"))
+
+    xl_pu: float = column("Leakage reactance Xl", "pu", typical=0.15, ge=0)
+
     def saturation(self, io: Blocks) -> Phasor:
-        """What saturation adds to the windings' currents: against E''d on the q axis, and against E''q on the d axis."""
+        """What saturation adds to the rotor's currents: those behind E''d, and those behind E''q."""
         return Phasor(0.0, 0.0)
 
     def _d_axis(self, io: Blocks) -> Axis:
@@ -71,11 +103,6 @@ class DamperMachine(FieldMachine):
     def q_windings(self, io: Blocks, i_q: Signal) -> None:
         io.lag("ed2", (self.xq_pu - self.reactances()[1]) * i_q - self.saturation(io).re, self.tq02_s)
 
-    def steady_fluxes(self, air_gap: Signal, i: Signal) -> dict[str, Signal]:
-        xd, xq = self.reactances()
-        behind = {"eq2": air_gap.imag + xd * i.real, "ed2": air_gap.real - xq * i.imag}
-        return super().steady_fluxes(air_gap, i) | behind
-
     def faults(self) -> Iterator[tuple[str, Message]]:
         yield from super().faults()
         for name in ("xd_pu", "xd1_pu", "xq1_pu"):
@@ -83,17 +110,13 @@ class DamperMachine(FieldMachine):
                 yield "xl_pu", Message("{a} equals {b}; the model needs them to differ", a="xl_pu", b=name)
 
 
-class SubtransientMachine(DamperMachine):
+class SubtransientMachine(SubtransientSaliency, CoupledMachine):
     """The five-state salient-pole machine of Lisboa and Santos (2010), without saturation."""
 
     model: Literal["subtransient"] = "subtransient"
-    xq2_pu: float = column("Subtransient reactance X''q", "pu", typical=0.25, gt=0)
-
-    def reactances(self) -> tuple[Signal, Signal]:
-        return self.xd2_pu, self.xq2_pu
 
 
-class SaturatingMachine(Standard, DamperMachine):
+class SaturatingMachine(Standard, CoupledMachine):
     """A machine of PSS/E's library: X''q = X''d, and the subtransient flux saturates both axes."""
 
     s10: float = column("Saturation factor at 1.0 pu; 0 for none", default=0.0, typical=0.0, structural=True, ge=0)
@@ -133,7 +156,7 @@ class RoundRotor(SaturatingMachine, QuadratureTransient):
         *("td01_s", "td02_s", "tq01_s", "tq02_s", "h_s", "d_pu"),
         *("xd_pu", "xq_pu", "xd1_pu", "xq1_pu", "xd2_pu", "xl_pu", "s10", "s12"),
     )
-    ascending = (*DamperMachine.ascending, ("xd2_pu", "xq1_pu", "xq_pu"), ("tq02_s", "tq01_s"))
+    ascending = (*CoupledMachine.ascending, ("xd2_pu", "xq1_pu", "xq_pu"), ("tq02_s", "tq01_s"))
 
     def q_windings(self, io: Blocks, i_q: Signal) -> None:
         axis = Axis(io.state("ed1"), io.state("ed2"), self.xq_pu, self.xq1_pu, self.xd2_pu, self.xl_pu)
