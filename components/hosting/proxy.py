@@ -26,8 +26,8 @@ def install(server: Flask) -> None:
 
     def under_prefix(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         path = environ.get("PATH_INFO", "")
-        if not path.startswith(prefix):
-            environ["PATH_INFO"] = prefix if f"{path}/" == prefix else prefix + path.lstrip("/")
+        if f"{path}/".startswith(prefix):
+            environ["PATH_INFO"] = f"/{path[len(prefix) :]}"
         return application(environ, start_response)
 
     server.wsgi_app = under_prefix  # type: ignore[method-assign, assignment]

@@ -13,7 +13,6 @@ from ...engine.runs.queue import Queue
 from ...engine.runs.store import Store, StoreError, data_dir
 from ..text import speaking
 from ..text.progress import progress_of, progress_without_run
-from .proxy import path_prefix
 from .visitors import visitor
 
 _queue: Queue | None = None
@@ -36,8 +35,8 @@ def queue() -> Queue:
 
 
 def install(server: Flask) -> None:
-    server.add_url_rule(f"{path_prefix()}healthz", view_func=_health)
-    server.add_url_rule(f"{path_prefix()}_runs/<ticket>", view_func=_watch)
+    server.add_url_rule("/healthz", view_func=_health)
+    server.add_url_rule("/_runs/<ticket>", view_func=_watch)
     server.before_request(_open_queue)
 
 

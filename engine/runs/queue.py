@@ -27,6 +27,10 @@ from .store import Store
 _ACTIVE = "state IN ('queued', 'running')"
 
 
+class TooManyRunsError(LimitError):
+    """The visitor's share of the queue is taken, perhaps by runs that they have left behind."""
+
+
 class Queue:
     """One process's handle on the queue that all the processes of a server share through the store."""
 
@@ -86,6 +90,12 @@ class Queue:
         self.wake()
         return True
 
+    def cancel_all(self, visitor: str) -> None:
+        with self.store.reading() as db:
+            tickets = _active_tickets(db, visitor)
+        for ticket in tickets:
+            self.cancel(ticket, visitor)
+
     def _checked(self, name: str, case: Case, given: Mapping[str, Any]) -> str:
         """The options as JSON, defaults included, once the request has passed every check."""
         self.limits.check_case(case)
@@ -101,11 +111,8 @@ class Queue:
         return text
 
     def _check_share(self, db: sqlite3.Connection, visitor: str) -> None:
-        query = f"""
-            SELECT count(*) FROM runs JOIN tickets ON run = runs.id WHERE {_ACTIVE} AND visitor = ? AND NOT cancelled
-        """
-        if (n := db.execute(query, (visitor,)).fetchone()[0]) >= self.limits.runs_per_visitor:
-            raise LimitError(
+        if (n := len(_active_tickets(db, visitor))) >= self.limits.runs_per_visitor:
+            raise TooManyRunsError(
                 Message("you have as many runs under way as this server allows ({n}); wait, or cancel one", n=n)
             )
 
@@ -118,6 +125,11 @@ class Queue:
         run = db.execute("INSERT INTO runs (digest, kind, asked) VALUES (?, ?, ?)", (key, kind, time.time())).lastrowid
         db.executemany("INSERT INTO documents VALUES (?, ?, ?)", [(run, *item) for item in documents.items()])
         return run
+
+
+def _active_tickets(db: sqlite3.Connection, visitor: str) -> list[str]:
+    query = f"SELECT tickets.id FROM runs JOIN tickets ON run = runs.id WHERE {_ACTIVE} AND visitor = ? AND NOT cancelled"
+    return [ticket for (ticket,) in db.execute(query, (visitor,))]
 
 
 @cache

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 from ..case.case import Case
-from ..case.formats.document import from_json, to_json
+from ..case.formats.document import from_json, to_document
 from ..messages import Message
 from .store import Store
 
@@ -57,7 +57,8 @@ class Run:
         return json.loads(self._document("result")) if self.state == "done" else None
 
     def is_for(self, case: Case) -> bool:
-        return self._document("case") == to_json(case) or self.case == case
+        """Whether it ran on this case, wherever the buses are drawn."""
+        return _undrawn(json.loads(self._document("case"))) == _undrawn(to_document(case))
 
     def events(self, after: int = 0) -> list[dict[str, Any]]:
         """The events from position `after` on."""
@@ -77,6 +78,10 @@ class Run:
         with self.store.reading() as db:
             row = db.execute("SELECT body FROM documents WHERE run = ? AND name = ?", (self.number, name)).fetchone()
         return str(row["body"]) if row else "null"
+
+
+def _undrawn(document: dict[str, Any]) -> dict[str, Any]:
+    return document | {"buses": [bus | {"x": None, "y": None} for bus in document["buses"]]}
 
 
 def read_run(store: Store, ticket: str) -> Run | None:
