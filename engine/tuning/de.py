@@ -22,6 +22,9 @@ class DifferentialEvolution(Search):
     weight: float = column("Weight F of the difference", default=0.7, gt=0, lt=2)
     crossover: float = column("Probability Cr that a gene comes from the mutant", default=0.7, ge=0, le=1)
 
+    def prepare(self) -> None:
+        import scipy.optimize  # noqa: F401
+
     def explore(self, objective: Objective, random: np.random.Generator) -> None:
         from scipy.optimize import differential_evolution
 

@@ -84,12 +84,28 @@ class Objective:
         if value <= self.goal or self.evaluations >= self.budget:
             raise Finished
 
+    def tally(self) -> None:
+        """Count an evaluation that gave no candidate."""
+        self.record(self.best, math.inf)
+
     def population(self, count: int, random: np.random.Generator) -> Floats:
         """Uniform random points, one a row."""
         points = random.random((count, self.size))
         if self.start is not None:
             points[0] = self.start
         return points
+
+
+class SmoothObjective(Objective):
+    """An objective whose value is the largest of many smooth functions."""
+
+    def linearize(self, point: Floats, count: int) -> tuple[Floats, Floats]:
+        """One evaluation: the `count` largest functions of each kind, and their slopes, [function, variable]."""
+        raise NotImplementedError
+
+    def guess(self) -> Floats:
+        """A promising point to start from."""
+        return np.full(self.size, 0.5)
 
 
 class Search(Row):
@@ -99,6 +115,11 @@ class Search(Row):
     key = ()
     title: ClassVar[Message]
     about: ClassVar[Message]
+    logarithmic: ClassVar[bool] = False
+    """Whether it does better when a step multiplies a positive parameter instead of adding to it."""
+
+    def prepare(self) -> None:
+        """Import what it needs, so that a clock started after this times the search alone."""
 
     def explore(self, objective: Objective, random: np.random.Generator) -> None:
         """Evaluate points until the objective raises Finished, or there is nothing left to try."""

@@ -1,0 +1,85 @@
+"""The matrices of the tuned controllers, from their own equations."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..devices.arithmetic import STEP, Complexes, Floats, Indices, Signal
+from ..dynamics.groups import Group
+from ..dynamics.system import Part
+
+Cell = tuple[str, str, str]
+"""A parameter's table, row and column."""
+
+_SMALL_STEP = 1e-6
+
+
+def rows_of(group: Group) -> list[tuple[str, str]]:
+    """Each unit's table and name. Meters and the buses' loads have no table."""
+    return [(getattr(unit.device, "table", ""), unit.device.id) for unit in group.units]
+
+
+class Controllers:
+    """The `control` equations of one group, as a matrix from what each unit reads to what it writes.
+
+    The matrix is a central difference, which is exact for a linear model. That leaves the imaginary part free
+    to carry the derivatives by the parameters.
+    """
+
+    def __init__(self, part: Part, at: Floats, variables: Mapping[Cell, int]) -> None:
+        self.part = part
+        self._group = copy.copy(part.group)
+        self._group.device = part.group.device.model_copy()
+        self.rows = rows_of(part.group)
+        self.columns = list(dict.fromkeys(cell[2] for cell in variables if cell[:2] in self.rows))
+        self.variables: Indices = np.array([[variables.get((*row, c), -1) for row in self.rows] for c in self.columns])
+        """The variable that each parameter is, or −1, [column, unit]."""
+        self.is_tuned = self.variables >= 0
+        self._fixed = np.array([getattr(part.group.device, name) for name in self.columns])
+
+        step = 0.5 if part.group.device.linear else _SMALL_STEP
+        self._width = 2 * step
+        probes = step * np.eye(len(part.reads))
+        inputs = at[part.reads][:, None] + np.hstack([probes, -probes])[..., None]
+        self._inputs = dict(zip(part.signature.inputs, inputs, strict=True))
+
+    def parameters(self, x: Floats) -> Floats:
+        """The tuned columns at a design, [column, unit]."""
+        return np.where(self.is_tuned, x[self.variables], self._fixed)
+
+    def matrix(self, parameters: Signal) -> Signal:
+        """[output, input, unit] from [column, unit]; or [output, trial, input, unit] from [column, trial, 1, unit]."""
+        vars(self._group.device).update(zip(self.columns, parameters, strict=True))
+        outputs = self._group.run(("control",), self._inputs)
+        n = len(self._inputs)
+        probed = np.empty((len(outputs), *parameters.shape[1:-2], 2 * n, len(self.rows)), parameters.dtype)
+        for i, output in enumerate(outputs.values()):
+            probed[i] = output
+        return (probed[..., :n, :] - probed[..., n:, :]) / self._width
+
+    def slopes(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """The matrix, and its exact derivatives, [output, column, input, unit]."""
+        steps = 1j * STEP * np.eye(len(parameters))[..., None, None]
+        stepped = self.matrix(parameters[:, None, None] + steps)
+        return stepped[:, 0].real, stepped.imag / STEP
+
+    def shifts(self, trials: Floats, eigenvalues: Complexes, weights: Complexes, readings: Complexes) -> Complexes:
+        """How far each unit moves an eigenvalue, to first order: its residue times its transfer function there.
+
+        Each unit has its own eigenvalue, with the `weights` [output, unit] and `readings` [input, unit] of that
+        mode. `trials` are parameters, [column, trial, unit], and the result is [trial, unit].
+        """
+        signature = self.part.signature
+        rates = [i for i, key in enumerate(signature.outputs) if key[0] == "state"]
+        states = [signature.inputs.index(signature.outputs[i]) for i in rates]
+        k = self.matrix(trials[:, :, None]).transpose(1, 3, 0, 2)
+        driving, driven = readings.T.copy(), weights.T.copy()
+        driving[:, states], driven[:, rates] = 0, 0
+        outputs = k @ driving[..., None]
+        resolvent = eigenvalues[:, None, None] * np.eye(len(rates)) - k[:, :, rates][..., states]
+        outputs += k[..., states] @ np.linalg.solve(resolvent, outputs[:, :, rates])
+        shifts: Complexes = (outputs[..., 0] * driven).sum(axis=-1)
+        return shifts

@@ -1,0 +1,60 @@
+"""Lowering the gains of a design as far as its target allows."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+import numpy as np
+
+from ..devices.arithmetic import Floats
+from ..devices.device import Stage
+from .gradient import remembering
+from .objective import DampingObjective
+from .search import Finished
+
+_WATCHED = 16
+_CUSHION = 2e-5
+"""SLSQP nears its constraints from outside, so they are set this much above the target."""
+
+
+def lower_gains(objective: DampingObjective, x: Floats, target: float) -> Floats:
+    """The design with the least sum of stabilizer and POD gains, each as a share of its largest bound.
+
+    Time constants stay as they are: a longer lead would only take the gain's place. The evaluations are
+    counted by the `objective`, and every design that is kept meets the target.
+    """
+    from scipy.optimize import Bounds, minimize
+
+    problem = objective.problem
+    gains = np.flatnonzero([v.device.stage == Stage.SUPPLEMENTARY and not v.is_time for v in problem.variables])
+    if not len(gains) or objective.evaluations >= objective.budget:
+        return x
+    # Each gain keeps its sign, and goes from the bound nearest to zero (0) to the one furthest from it (1).
+    least = np.zeros(len(gains)).clip(problem.low[gains], problem.high[gains])
+    span = np.where(x[gains] < 0, problem.low[gains], problem.high[gains]) - least
+    weights = np.abs(span) / np.maximum(np.abs(problem.low), np.abs(problem.high))[gains]
+    start = (x[gains] - least) / np.where(span == 0, 1, span)
+    best = [(float(weights @ start), x)]
+
+    @remembering
+    def margins(shares: Floats) -> tuple[Floats, Floats]:
+        trial = x.copy()
+        trial[gains] = (least + shares * span).clip(problem.low[gains], problem.high[gains])
+        spectra, ratios, slopes = problem.margins(trial, _WATCHED)
+        if ratios.min() >= target and weights @ shares < best[-1][0]:
+            best.append((float(weights @ shares), trial))
+            objective.announce(spectra)
+        objective.tally()
+        return ratios - target - _CUSHION, slopes[:, gains] * span
+
+    with suppress(Finished):
+        minimize(
+            lambda shares: (0.1 * weights @ shares, 0.1 * weights),
+            start,
+            jac=True,
+            method="SLSQP",
+            bounds=Bounds(0, 1),
+            constraints={"type": "ineq", "fun": lambda s: margins(s)[0], "jac": lambda s: margins(s)[1]},
+            options={"maxiter": 60, "ftol": 1e-6},
+        )
+    return best[-1][1]

@@ -1,0 +1,89 @@
+"""Sequential quadratic programming on the worst few of many smooth functions, with seeded restarts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from ..devices.arithmetic import Floats
+from ..messages import Message
+from ..schema import column
+from .search import Objective, Search, SmoothObjective
+
+
+class Stalled(Exception):  # noqa: N818  (the normal end of a descent)
+    """A descent has stopped making headway."""
+
+
+def remembering(function: Callable[[Floats], tuple[Floats, Floats]]) -> Callable[[Floats], tuple[Floats, Floats]]:
+    """The function, evaluated once for a point whose values and slopes SLSQP asks for in turn."""
+    last: dict[bytes, tuple[Floats, Floats]] = {}
+
+    def remembered(point: Floats) -> tuple[Floats, Floats]:
+        if (key := point.tobytes()) not in last:
+            last.clear()
+            last[key] = function(point.clip(0, 1))
+        return last[key]
+
+    return remembered
+
+
+class GradientSearch(Search):
+    title = Message("Gradient search")
+    about = Message("From a phase compensation, it follows the exact sensitivities of the least damped modes.")
+    logarithmic = True
+
+    modes: int = column("Number of least damped modes that are watched", default=12, ge=1, le=200)
+    scatter: float = column("Random offset of the first start, as a share of each range", default=0.03, ge=0, le=1)
+    boldness: float = column("Length of the first step, per unit of slope", default=1.0, gt=0, le=1000)
+    patience: int = column("Evaluations without headway before a restart", default=10, ge=1, le=10_000)
+
+    def prepare(self) -> None:
+        import scipy.optimize  # noqa: F401
+
+    def explore(self, objective: Objective, random: np.random.Generator) -> None:
+        assert isinstance(objective, SmoothObjective)
+        guess = objective.guess()
+        scatter = self.scatter
+        if objective.start is not None:
+            self.descend(objective, objective.start)
+        while True:
+            self.descend(objective, (guess + random.normal(0, scatter, objective.size)).clip(0, 1))
+            scatter = min(2 * scatter + 0.1, 0.4)
+
+    def descend(self, objective: SmoothObjective, start: Floats) -> None:
+        """Minimise t subject to every function being at most t, until that stalls."""
+        from scipy.optimize import Bounds, minimize
+
+        lowest: list[float] = []
+
+        @remembering
+        def linearized(point: Floats) -> tuple[Floats, Floats]:
+            values, slopes = objective.linearize(point, self.modes)
+            lowest.append(min([values.max(), *lowest[-1:]]))
+            if len(lowest) > self.patience:
+                headway = lowest[-1 - self.patience] - lowest[-1]
+                if headway < (0.1 * (lowest[-1] - objective.goal) if objective.goal > -np.inf else 1e-4):
+                    raise Stalled
+            return self.boldness * values, self.boldness * slopes
+
+        n = objective.size
+        by_t = np.eye(1, n + 1, n)[0]
+        t = linearized(start)[0].max()
+        ones = np.ones((len(linearized(start)[0]), 1))
+        with suppress(Stalled):
+            minimize(
+                lambda z: (z[n], by_t),
+                np.append(start, t),
+                jac=True,
+                method="SLSQP",
+                bounds=Bounds(np.append(np.zeros(n), -np.inf), np.append(np.ones(n), np.inf)),
+                constraints={
+                    "type": "ineq",
+                    "fun": lambda z: z[n] - linearized(z[:n])[0],
+                    "jac": lambda z: np.hstack([-linearized(z[:n])[1], ones]),
+                },
+                options={"maxiter": objective.budget, "ftol": 1e-8},
+            )

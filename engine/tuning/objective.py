@@ -1,0 +1,131 @@
+"""A tuning problem as the searches see it."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..devices.arithmetic import Complexes, Floats, Indices
+from ..dynamics.damping import damping_ratios
+from ..progress import Report, silently
+from .compensation import dampers_of, distances_to
+from .loop import Watched
+from .problem import TuningProblem
+from .search import Score, SmoothObjective
+
+_ROUNDING = 1e-8
+"""A search aims this much above its target, so that a full rebuild, which rounds otherwise, agrees."""
+_AMBITION = 0.2
+"""What a classical design aims at when the target is the highest damping."""
+_REPORTED_MODES = 150
+_WIDEST_RATIO = 100.0
+
+
+class DampingObjective(SmoothObjective):
+    """Its value is minus the lowest damping ratio in any scenario. A `target` of None asks for the highest.
+
+    With `logarithmic`, equal steps in the unit box multiply a positive parameter by equal factors.
+    """
+
+    def __init__(
+        self,
+        problem: TuningProblem,
+        target: float | None,
+        budget: int,
+        report: Report = silently,
+        logarithmic: bool = False,
+    ) -> None:
+        super().__init__(len(problem.names), budget, -math.inf if target is None else -target - _ROUNDING, report)
+        self.problem = problem
+        self.aim = _AMBITION if target is None else target
+        self._has_target = target is not None
+        self._span = problem.high - problem.low
+        self._spectra: list[Complexes] = []
+        self._growth: Floats | None = None
+        if logarithmic:
+            ratios = problem.high / np.maximum(problem.low, np.abs(problem.high) / _WIDEST_RATIO + 1e-300)
+            self._growth = np.log(np.where(problem.low < 0, 1.0, ratios).clip(min=1.001))
+
+    def design(self, point: Floats) -> Floats:
+        """The parameters at a point of the unit box."""
+        if self._growth is not None:
+            point = np.expm1(self._growth * point) / np.expm1(self._growth)
+        return np.minimum(self.problem.low + point * self._span, self.problem.high)
+
+    def point(self, x: Floats) -> Floats:
+        """The point of the unit box nearest to a design."""
+        share: Floats = ((x - self.problem.low) / self._span).clip(0, 1)
+        return share if self._growth is None else np.log1p(share * np.expm1(self._growth)) / self._growth
+
+    def score(self, point: Floats) -> Score:
+        """Fitness and unfitness as in Fortes (2016, eqs. 175 and 176), over all that falls short of the target."""
+        self._spectra = self.problem.spectra(self.design(point))
+        eigenvalues = np.concatenate(self._spectra)
+        ratios = damping_ratios(eigenvalues)
+        value = -float(ratios.min())
+        if not self._has_target:
+            return Score(value, value)
+        wanted, is_short = -self.goal, ratios < -self.goal
+        fitness = unfitness = 0.0
+        for eigenvalue, ratio in zip(eigenvalues[is_short].tolist(), ratios[is_short].tolist(), strict=True):
+            if eigenvalue.imag >= 0:
+                fitness += abs(eigenvalue - abs(eigenvalue) * complex(-wanted, math.sqrt(1 - wanted**2)))
+                unfitness += wanted - ratio
+        return Score(value, fitness, unfitness)
+
+    def linearize(self, point: Floats, count: int) -> tuple[Floats, Floats]:
+        self._spectra, ratios, slopes = self.problem.margins(self.design(point), count)
+        self.record(point, -max(float(ratios.min()), -1.0))
+        stretch = self._span
+        if self._growth is not None:
+            stretch = stretch * self._growth * np.exp(self._growth * point) / np.expm1(self._growth)
+        return -ratios, -slopes * stretch
+
+    def open_modes(self, x: Floats, silent: Indices) -> Watched:
+        """The oscillations with some controllers' outputs cut. It counts as an evaluation, but not as a design."""
+        modes = self.problem.loops[""].watch(x, _REPORTED_MODES, silent)
+        self.tally()
+        return modes
+
+    def guess(self) -> Floats:
+        """Each stabilizer and POD compensated for the mode that it can do most for; the rest mid-range."""
+        point = np.full(self.size, 0.5)
+        groups = dampers_of(self.problem)
+        if not groups or self.evaluations + 1 >= self.budget:
+            return point
+        x = self.design(point)
+        modes = self.open_modes(x, np.concatenate([g.outputs[:, g.group.is_tuned.any(axis=0)].ravel() for g in groups]))
+        if not len(modes.eigenvalues):
+            return point
+        distances = distances_to(self.aim, modes.eigenvalues).clip(min=0)
+        for dampers in groups:
+            chosen = (dampers.residues(modes) * (distances / np.abs(modes.eigenvalues) ** 2)[:, None]).argmax(axis=0)
+            x = dampers.enter(dampers.design(modes, chosen, distances[chosen]), x)
+        return self.point(x)
+
+    def announce(self, spectra: list[Complexes]) -> None:
+        """Report the design about to be tallied, which is better for another reason than its damping."""
+        self._spectra = spectra
+        event = self.describe()
+        self.history.append((self.evaluations + 1, -event["min_damping"]))
+        self.report({"done": self.done, "evaluations": self.evaluations + 1, **event})
+
+    def describe(self) -> dict[str, Any]:
+        return snapshot(dict(zip(self.problem.loops, self._spectra, strict=True)))
+
+
+def snapshot(spectra: dict[str, Complexes]) -> dict[str, Any]:
+    """What a progress event says of a design: the case's own oscillations, and the worst of any scenario."""
+    ratios = {name: damping_ratios(spectrum) for name, spectrum in spectra.items()}
+    worst = min(ratios, key=lambda name: ratios[name].min())
+    critical = complex(spectra[worst][ratios[worst].argmin()])
+    is_shown = (spectra[""].imag >= 0) & (ratios[""] < 1)
+    shown = spectra[""][is_shown][ratios[""][is_shown].argsort(kind="stable")[:_REPORTED_MODES]]
+    return {
+        "min_damping": float(ratios[worst].min()),
+        "eigenvalues": shown.view(float).reshape(-1, 2).round(4).tolist(),
+        "critical": [critical.real, abs(critical.imag)],
+        "scenario": worst,
+    }

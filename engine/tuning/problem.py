@@ -1,0 +1,134 @@
+"""The tuning problem: a box of parameters, and the closed loop's spectrum at any point in it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..case.case import Case
+from ..case.rows import Scenario
+from ..devices.arithmetic import Complexes, Floats
+from ..dynamics.damping import min_damping
+from ..dynamics.linear import LinearModel, linearize
+from ..messages import InputError, Message, SolveError
+from ..network.load_flow import solve
+from .controllers import rows_of
+from .loop import Loop
+from .scenarios import Condition, realize
+from .variables import Variable, bounded_parameters, moves_operating_point
+
+_SAME = 1e-7
+
+
+class TuningProblem:
+    """A case's bounds, with one `Loop` for the case itself and one for each scenario that has a load flow.
+
+    A design `x` holds the values of `names`. Parameters whose bounds are equal are `fixed`, and not in it.
+    """
+
+    def __init__(self, case: Case, scenarios: Sequence[Scenario] = ()) -> None:
+        self.case = case
+        self.scenarios = list(scenarios)
+        bounded, unused = bounded_parameters(case)
+        inside = case.with_values({variable.name: variable.inside for variable in bounded})
+        model = linearize(solve(inside))
+        present = {row for group in model.system.groups for row in rows_of(group)}
+        acting = [variable for variable in bounded if variable.cell[:2] in present]
+        self.fixed = {variable.name: variable.high for variable in acting if variable.low == variable.high}
+        self.variables = _effective(case, model, [variable for variable in acting if variable.name not in self.fixed])
+        self.names = [variable.name for variable in self.variables]
+        unused += [variable.name for variable in bounded if variable.name not in {*self.names, *self.fixed}]
+        self.notes = [_unused(unused)] if unused else []
+        if not self.variables:
+            raise InputError(Message("there is nothing to tune: {cause}", cause=self._why_nothing()))
+        self.low = np.array([variable.low for variable in self.variables])
+        self.high = np.array([variable.high for variable in self.variables])
+        self.inside = np.array([variable.inside for variable in self.variables])
+        self.is_time = np.array([variable.is_time for variable in self.variables])
+        self.present = np.array([getattr(v.device, v.column.name) or 0.0 for v in self.variables])
+
+        cells = {variable.cell: i for i, variable in enumerate(self.variables)}
+        self.loops = {"": Loop(model, cells)}
+        self.conditions: list[Condition] = []
+        for scenario in scenarios:
+            condition = realize(inside, scenario)
+            if condition.point:
+                try:
+                    self.loops[condition.name] = Loop(linearize(condition.point), cells)
+                except SolveError as error:
+                    condition = Condition(condition.name, None, error.message)
+            self.conditions.append(condition)
+
+    def _why_nothing(self) -> Message:
+        if self.notes:
+            return self.notes[0]
+        if self.fixed:
+            return Message("every bound has its low equal to its high")
+        return Message("the bounds table is empty; add a stabilizer or a bound, or let tuning place stabilizers")
+
+    def values(self, x: Floats) -> dict[str, float]:
+        """A design by name, as `Case.with_values` takes it."""
+        return dict(zip(self.names, x.tolist(), strict=True)) | self.fixed
+
+    def spectra(self, x: Floats) -> list[Complexes]:
+        """The eigenvalues in each of `loops`."""
+        return [loop.eigenvalues(x) for loop in self.loops.values()]
+
+    def min_damping(self, x: Floats) -> float:
+        return min_damping(np.concatenate(self.spectra(x)))
+
+    def margins(self, x: Floats, count: int) -> tuple[list[Complexes], Floats, Floats]:
+        """The spectra, ζ of the `count` least damped modes of each, and dζ/dx, [mode, variable].
+
+        A growing real mode has ζ = −1 wherever it lies, so it is given −1 − λ, which says how to move it.
+        Where there are fewer modes than `count`, the rest are fully damped.
+        """
+        spectra = []
+        ratios, slopes = np.ones((len(self.loops), count)), np.zeros((len(self.loops), count, len(x)))
+        for i, loop in enumerate(self.loops.values()):
+            modes, moves = loop.sensitivities(x, count)
+            spectra.append(modes.spectrum)
+            found, size = modes.eigenvalues, np.abs(modes.eigenvalues)
+            is_real = found.imag == 0
+            ratios[i, : len(found)] = -found.real / size - is_real * size
+            by_eigenvalue = np.where(is_real, -1.0, -1j * found.imag * found.conj() / size**3)
+            slopes[i, : len(found)] = (by_eigenvalue[:, None] * moves).real
+        return spectra, ratios.ravel(), slopes.reshape(-1, len(x))
+
+
+def _unused(names: list[str]) -> Message:
+    return Message(
+        "the bounds on {names} have no effect on the modes: the device is idle or out of service, "
+        "or its linear model does not use the column",
+        names=names,
+    )
+
+
+def _effective(case: Case, model: LinearModel, variables: list[Variable]) -> list[Variable]:
+    """The variables that move the modes. Raises for one that moves anything but its controller's matrix.
+
+    A column that declares a `search` range is meant for tuning. Any other is tried once, against a full rebuild.
+    """
+    moves: dict[tuple[type, str], bool] = {}
+    for variable in variables:
+        kind = type(variable.device), variable.column.name
+        if not (variable.column.search and variable.device.linear) and not moves.get(kind):
+            moves[kind] = _moves_modes(case, model, variable)
+    return [v for v in variables if moves.get((type(v.device), v.column.name), True)]
+
+
+def _moves_modes(case: Case, model: LinearModel, variable: Variable) -> bool:
+    value = (variable.inside + variable.high) / 2
+    try:
+        rebuilt = linearize(solve(model.equilibrium.point.case.with_values({variable.name: value})))
+    except SolveError:
+        raise moves_operating_point(case, variable) from None
+    expected = rebuilt.reference.reduce(rebuilt.a)
+    if not _alike(expected, Loop(model, {variable.cell: 0}).matrix(np.array([value]))):
+        raise moves_operating_point(case, variable)
+    return not np.allclose(rebuilt.a, model.a, rtol=1e-12, atol=1e-12)
+
+
+def _alike(a: Floats, b: Floats) -> bool:
+    return a.shape == b.shape and bool((np.abs(a - b) <= _SAME * (1 + np.abs(a).max(axis=1, keepdims=True))).all())

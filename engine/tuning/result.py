@@ -1,0 +1,164 @@
+"""What a tuning run gives, with every figure from a full rebuild of the tuned case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ..case.case import Case
+from ..dynamics.damping import UNDAMPED_BELOW
+from ..dynamics.modal import Mode
+from ..messages import Message
+from ..network.placing import add_stabilizer
+from .options import Options
+from .scenarios import ScenarioModes, worst
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ON_BOUND = 1e-6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TuningResult:
+    """The best design found, whether or not it `reached` the target. `case` is the case with it applied."""
+
+    case: Case
+    options: Options
+    parameters: dict[str, float]
+    before: dict[str, float | None]
+    bounds: dict[str, tuple[float, float]]
+    evaluations: int
+    seconds: float
+    history: list[tuple[int, float]]
+    """The evaluations so far and the lowest damping, at each better design."""
+    scenarios: Sequence[ScenarioModes]
+    """The tuned case's modes, and then those in each scenario."""
+    added: dict[str, str]
+    """The generator of each stabilizer that was placed."""
+    notes: Sequence[Message]
+
+    def __repr__(self) -> str:
+        return f"TuningResult({self.summary})"
+
+    @property
+    def limiting_mode(self) -> Mode | None:
+        """The least damped mode in any scenario."""
+        return next(iter(worst(self.scenarios).modes or ()), None)
+
+    @property
+    def min_damping(self) -> float:
+        return min(scenario.modes.min_damping for scenario in self.scenarios if scenario.modes is not None)
+
+    @property
+    def reached(self) -> bool:
+        """Whether every eigenvalue meets the target. Where that is the highest damping, whether the grid is stable."""
+        return self.min_damping >= (self.options.ratio or UNDAMPED_BELOW)
+
+    @property
+    def on_bound(self) -> dict[str, str]:
+        """The parameters that sit on their `low` or `high` bound."""
+        return {
+            name: end
+            for name, (low, high) in self.bounds.items()
+            for end, value in (("low", low), ("high", high))
+            if abs(self.parameters[name] - value) < _ON_BOUND * (high - low)
+        }
+
+    @property
+    def table(self) -> pd.DataFrame:
+        import pandas as pd
+
+        ends = self.on_bound
+        rows = [(n, self.before[n], value, *self.bounds[n], ends.get(n, "")) for n, value in self.parameters.items()]
+        return pd.DataFrame(rows, columns=["parameter", "before", "after", "low", "high", "on_bound"])
+
+    @property
+    def summary(self) -> Message:
+        """Whether the target was met, and if not, what stands in the way."""
+        figures = {"damping": _percent(self.min_damping), "count": self.evaluations}
+        target = self.options.ratio
+        if target is not None and self.reached:
+            return Message(
+                "Target of {target} met: the lowest damping is {damping}, after {count} evaluations.",
+                target=_percent(target),
+                **figures,
+            )
+        if target is None:
+            outcome = Message("The highest damping found in {count} evaluations is {damping}.", **figures)
+        else:
+            outcome = Message(
+                "Target of {target} missed: the best design in {count} evaluations has {damping}.",
+                target=_percent(target),
+                **figures,
+            )
+        names = list(self.on_bound)
+        bounds = Message("On a bound: {names}.", names=names) if names else Message("No parameter is on a bound.")
+        return Message("{outcome} {limit} {bounds}", outcome=outcome, limit=self._limit(), bounds=bounds)
+
+    def _limit(self) -> Message:
+        mode = self.limiting_mode
+        if mode is None or mode.damping_ratio >= 1:
+            return Message("No mode oscillates.")
+        if mode.frequency_hz == 0:
+            what = Message("a real pole at +{rate:.3g} 1/s", rate=mode.eigenvalue.real)
+        else:
+            what = Message("the mode at {frequency:.2f} Hz", frequency=mode.frequency_hz)
+        if name := worst(self.scenarios).name:
+            return Message(
+                "The limit is {what} ({names}) in scenario {name}.", what=what, names=mode.devices, name=name
+            )
+        return Message("The limit is {what} ({names}).", what=what, names=mode.devices)
+
+    def to_json(self) -> dict[str, Any]:
+        """Everything but the case, which `apply` rebuilds."""
+        mode = self.limiting_mode
+        return {
+            "reached": self.reached,
+            "min_damping": self.min_damping,
+            "evaluations": self.evaluations,
+            "seconds": self.seconds,
+            "algorithm": self.options.algorithm,
+            "target": self.options.ratio or "max",
+            "seed": int(self.options.seed),
+            "parameters": self.parameters,
+            "before": self.before,
+            "bounds": {name: list(ends) for name, ends in self.bounds.items()},
+            "on_bound": self.on_bound,
+            "limiting_mode": mode and _mode_json(mode) | {"scenario": worst(self.scenarios).name},
+            "scenarios": [_scenario_json(scenario) for scenario in self.scenarios if len(self.scenarios) > 1],
+            "added": [{"stabilizer": name, "generator": generator} for name, generator in self.added.items()],
+            "history": [list(step) for step in self.history],
+            "summary": self.summary.to_json(),
+            "notes": [note.to_json() for note in self.notes],
+        }
+
+
+def apply(case: Case, document: Mapping[str, Any]) -> Case:
+    """The case with the design of a result's `to_json`."""
+    for added in document["added"]:
+        case = add_stabilizer(case, added["generator"])
+    return case.with_values(document["parameters"])
+
+
+def _mode_json(mode: Mode) -> dict[str, Any]:
+    return {
+        "eigenvalue": [mode.eigenvalue.real, mode.eigenvalue.imag],
+        "frequency_hz": mode.frequency_hz,
+        "damping_ratio": mode.damping_ratio,
+        "label": mode.label,
+        "devices": list(mode.devices),
+    }
+
+
+def _scenario_json(scenario: ScenarioModes) -> dict[str, Any]:
+    return {
+        "scenario": scenario.name,
+        "min_damping": None if scenario.modes is None else scenario.modes.min_damping,
+        "note": scenario.note and scenario.note.to_json(),
+    }
+
+
+def _percent(fraction: float) -> Message:
+    return Message("{percent:z.2f} %", percent=100 * fraction)

@@ -1,0 +1,75 @@
+"""Which of a case's bounds a search can act on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..case.case import Case
+from ..case.rows import Bound
+from ..devices.device import Device
+from ..messages import CaseError, Message
+from ..schema import Column, columns_of
+from .controllers import Cell
+
+_SHORTEST_S = 1e-3
+_GOLDEN = 0.381966
+"""A share of a range that is unlikely to fall on zero, which would change the equations' structure."""
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A bounded parameter."""
+
+    name: str
+    bound: Bound
+    device: Device
+    column: Column
+
+    @property
+    def cell(self) -> Cell:
+        return self.device.table, self.device.id, self.column.name
+
+    @property
+    def is_time(self) -> bool:
+        return self.column.unit == "s"
+
+    @property
+    def low(self) -> float:
+        """A time constant stays above zero, where its block would lose its state."""
+        low, high = self.bound.low, self.bound.high
+        return min(_SHORTEST_S, high / 100) if self.is_time and low == 0 else low
+
+    @property
+    def high(self) -> float:
+        return self.bound.high
+
+    @property
+    def inside(self) -> float:
+        return self.low + _GOLDEN * (self.high - self.low)
+
+
+def bounded_parameters(case: Case) -> tuple[list[Variable], list[str]]:
+    """The bounds as variables, and the names of those whose column is not in their device's present model."""
+    variables: dict[Cell, Variable] = {}
+    foreign = []
+    for bound in case.rows(Bound):
+        device, name = case.locate(bound.id)
+        assert isinstance(device, Device)
+        if name not in columns_of(type(device)):
+            foreign.append(bound.id)
+            continue
+        variable = Variable(case.parameter_name(device, name), bound, device, columns_of(type(device))[name])
+        if name in device.static:
+            raise moves_operating_point(case, variable)
+        if variables.setdefault(variable.cell, variable) is not variable:
+            cause = Message("{name} already has bounds", name=variable.name)
+            raise CaseError([case.problem(bound, cause, "parameter")])
+    return list(variables.values()), foreign
+
+
+def moves_operating_point(case: Case, variable: Variable) -> CaseError:
+    cause = Message(
+        "{name} moves the load flow or the initial state, which tuning keeps as they are; delete this bound",
+        name=variable.name,
+    )
+    return CaseError([case.problem(variable.bound, cause, "parameter")])
