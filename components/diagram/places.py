@@ -16,6 +16,7 @@ from .arrange import arrange, cells_around
 from .geography import Mercator
 
 STEP = 120
+_LAID_OUT_STEP = 140
 _FARTHEST = 1e9
 
 
@@ -48,7 +49,7 @@ def places(case: Case) -> Places:
     number = case.positions["buses"]
     ends = (sorted((number[branch.from_bus], number[branch.to_bus])) for branch in case.branches)
     cells = arrange(len(number), tuple(sorted({(a, b) for a, b in ends})))
-    return Places({bus: STEP * cell for bus, cell in zip(number, cells, strict=True)})
+    return Places({bus: _LAID_OUT_STEP * cell for bus, cell in zip(number, cells, strict=True)})
 
 
 def _complete(case: Case, given: dict[str, complex], projection: Mercator | None) -> Places:
