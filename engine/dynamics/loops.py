@@ -1,0 +1,145 @@
+"""A controller's loop, opened at its output with every other loop closed, and its stability margins."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..devices.arithmetic import Complexes, Floats
+from ..devices.device import Stage
+from ..messages import InputError, Message
+from .damping import UNDAMPED_BELOW, damping_ratios
+from .linear import LinearModel
+from .transfer import Transfer, transfer
+
+_SLOWEST = 1e-4
+"""In rad/s. It stands for zero, where a grid without governors has an eigenvalue."""
+_FARTHEST = 1e6
+"""A gain margin beyond this factor, either way, counts as none."""
+
+
+class Margin(NamedTuple):
+    """A margin, and the frequency at which the loop would then ring."""
+
+    value: float
+    frequency_hz: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Loop:
+    """`gain` is L(s), signed so that the closed loop's poles solve 1 + L = 0. A margin that does not exist is None.
+
+    Each margin is the way to the next crossing of the imaginary axis: it measures safety only if `stable`.
+    """
+
+    gain: Transfer
+    closed_poles: Complexes
+
+    def __repr__(self) -> str:
+        return f"Loop(gain_up={self.gain_up}, gain_down={self.gain_down}, phase_deg={self.phase_deg})"
+
+    @property
+    def unstable_closed(self) -> int:
+        return _unstable(self.closed_poles)
+
+    @cached_property
+    def unstable_open(self) -> int:
+        """The closed loop has these poles on the right, and one more for each clockwise turn of L round −1."""
+        return _unstable(np.linalg.eigvals(self.gain.a).astype(complex))
+
+    @property
+    def stable(self) -> bool:
+        return bool((damping_ratios(self.closed_poles) > UNDAMPED_BELOW).all())
+
+    @property
+    def gain_up(self) -> Margin | None:
+        """The factor above 1 on the controller's gain that first puts a pole on the axis."""
+        return min((margin for margin in self._critical_gains if margin.value >= 1), default=None)
+
+    @property
+    def gain_down(self) -> Margin | None:
+        """The like factor below 1. A loop has one if the grid is unstable without it."""
+        return max((margin for margin in self._critical_gains if margin.value < 1), default=None)
+
+    @property
+    def phase_deg(self) -> Margin | None:
+        """The smallest added lag, or lead if negative, that puts a pole on the axis."""
+        return min(self._critical_lags, key=lambda margin: abs(margin.value), default=None)
+
+    @property
+    def delay_s(self) -> Margin | None:
+        """The shortest added delay that puts a pole on the axis."""
+        return min((Margin(lag % 360 / (360 * hz), hz) for lag, hz in self._critical_lags), default=None)
+
+    @cached_property
+    def distance(self) -> Margin:
+        """The nearest that L comes to −1, which is the inverse of the peak sensitivity."""
+        omega, values = self._sweep
+        for _ in range(4):
+            nearest = int(np.abs(1 + values).argmin())
+            omega = np.linspace(omega[max(nearest - 1, 0)], omega[min(nearest + 1, len(omega) - 1)], 21)
+            values = self.gain(1j * omega)
+        nearest = int(np.abs(1 + values).argmin())
+        return Margin(float(abs(1 + values[nearest])), float(omega[nearest] / (2 * np.pi)))
+
+    @cached_property
+    def _sweep(self) -> tuple[Floats, Complexes]:
+        fastest = 100 * np.abs(self.closed_poles).max(initial=1.0)
+        omega = self.gain.frequencies(_SLOWEST, fastest, also=self.closed_poles)
+        return omega, self.gain(1j * omega)
+
+    def _crossings(self, level: Callable[[Complexes], Floats]) -> tuple[Floats, Complexes]:
+        """The frequencies in Hz at which a function of L changes sign, and L there."""
+        from scipy.optimize.elementwise import find_root
+
+        omega, values = self._sweep
+        before = np.flatnonzero(np.diff(level(values) > 0))
+        found = find_root(
+            lambda w: level(self.gain(1j * w)), (omega[before], omega[before + 1]), tolerances={"xrtol": 1e-11}
+        )
+        roots = found.x[found.success]
+        return roots / (2 * np.pi), self.gain(1j * roots)
+
+    @cached_property
+    def _critical_gains(self) -> list[Margin]:
+        hz, values = self._crossings(np.imag)
+        hz, values = np.append(hz, 0.0), np.append(values, self._sweep[1][0])
+        # At an undamped pole the imaginary part also changes sign, but through infinity.
+        on_axis = (np.abs(values.imag) < -0.05 * values.real) & (np.abs(values) < _FARTHEST)
+        found = zip(values.real[on_axis].tolist(), hz[on_axis].tolist(), strict=True)
+        return [Margin(-1 / value, at) for value, at in found if -value > 1 / _FARTHEST]
+
+    @cached_property
+    def _critical_lags(self) -> list[Margin]:
+        hz, values = self._crossings(lambda values: np.abs(values) - 1)
+        return [Margin(*pair) for pair in zip(np.angle(-values, deg=True).tolist(), hz.tolist(), strict=True)]
+
+
+def _unstable(poles: Complexes) -> int:
+    return int((damping_ratios(poles) < -UNDAMPED_BELOW).sum())
+
+
+def controller_outputs(model: LinearModel) -> dict[str, list[str]]:
+    """The signals at which a loop can be opened, such as `G1.v_s`, each with the controllers that write it."""
+    outputs: dict[str, list[str]] = {}
+    for part in model.system.parts:
+        if part.group.device.stage < Stage.PLANT:
+            for unit in part.group.units:
+                for kind, name in part.signature.outputs:
+                    if kind == "signal":
+                        outputs.setdefault(unit.signal(name), []).append(unit.device.id)
+    return outputs
+
+
+def loop(model: LinearModel, signal: str) -> Loop:
+    """The loop through a controller's output: `G1.v_s` for a stabilizer, `G1.efd` for an exciter, and so on."""
+    if signal not in (outputs := controller_outputs(model)):
+        raise InputError(Message("no controller writes {name}; the choices are {names}", name=signal, names=[*outputs]))
+    # What is added to the signal comes back in it as S = 1/(1 + L), so L = 1/S − 1.
+    s = transfer(model, signal, signal)
+    opened = Transfer(s.a - np.outer(s.b, s.c) / s.d, s.b / s.d, -s.c / s.d, 1 / s.d - 1)
+    return Loop(opened, np.linalg.eigvals(s.a).astype(complex))

@@ -1,0 +1,167 @@
+"""The transfer function between one input and one output: its response, poles, zeros and residues."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from ..devices.arithmetic import Complexes, Floats
+from .damping import MARGINAL_BELOW, damping_ratios
+from .linear import LinearModel
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NEGLIGIBLE = 1e-10
+"""A feedthrough that is this small beside its output's other terms is rounding."""
+_CANCELS_WITHIN = 1e-7
+_REPEATED_WITHIN = 1e-5
+_RESONANT_BELOW = 0.3
+_POINTS_PER_DECADE = 60
+_ROUND_A_RESONANCE = np.tan(np.radians(np.arange(-84, 85, 7)))
+"""Distances from a resonance, in half-bandwidths, that turn its phase in equal steps."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Transfer:
+    """G(s) = c·(sI − A)⁻¹·b + d. Call it with values of s."""
+
+    a: Floats
+    b: Floats
+    c: Floats
+    d: float
+
+    def __repr__(self) -> str:
+        return f"Transfer({len(self.a)} states)"
+
+    def __call__(self, s: ArrayLike) -> Complexes:
+        """By back substitution in the Schur form, which is exact even where poles repeat (Laub, 1981)."""
+        t, b, c = self._schur
+        points = np.asarray(s, dtype=complex)
+        flat = points.ravel()
+        x = np.empty((len(t), len(flat)), dtype=complex)
+        with np.errstate(all="ignore"):
+            for i in reversed(range(len(t))):
+                x[i] = (b[i] + t[i, i + 1 :] @ x[i + 1 :]) / (flat - t[i, i])
+            values: Complexes = (c @ x + self.d).reshape(points.shape)
+        return values
+
+    @property
+    def is_zero(self) -> bool:
+        """Whether the input never reaches the output."""
+        return self.d == 0 and len(self._core.a) == 0
+
+    @property
+    def poles(self) -> Complexes:
+        """The eigenvalues that the input excites and the output sees."""
+        return self._eigen[0][self._uncancelled[0]]
+
+    @property
+    def zeros(self) -> Complexes:
+        return self._uncancelled[1]
+
+    @property
+    def residues(self) -> Complexes:
+        """R for each of `poles`, in G(s) = d + Σ R/(s − pole); NaN for a repeated pole, which has no such term."""
+        core, poles = self._core, self.poles
+        psi, phi = (vectors[:, self._uncancelled[0]] for vectors in self._eigen[1:])
+        with np.errstate(all="ignore"):
+            residues = (core.c @ phi) * (core.b @ psi) / (psi * phi).sum(axis=0)
+        near = np.abs(poles[:, None] - poles) <= _REPEATED_WITHIN * np.maximum(np.abs(poles), 1.0)
+        return np.where(near.sum(axis=0) > 1, np.nan, residues)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The poles with their residues, a pair by its upper member. The highest peak |R|/|Re λ| comes first."""
+        import pandas as pd
+
+        upper = self.poles.imag >= 0
+        poles, residues = self.poles[upper], self.residues[upper]
+        columns = {
+            "real": poles.real,
+            "imag": poles.imag,
+            "frequency_hz": poles.imag / (2 * np.pi),
+            "damping_ratio": damping_ratios(poles),
+            "residue": np.abs(residues),
+            "residue_deg": np.angle(residues, deg=True),
+        }
+        peaks = np.abs(residues) / np.maximum(np.abs(poles.real), MARGINAL_BELOW)
+        return pd.DataFrame(columns).iloc[np.lexsort((-peaks, poles.imag == 0))].reset_index(drop=True)
+
+    def frequencies(self, low: float, high: float, also: ArrayLike = ()) -> Floats:
+        """Points in rad/s, crowded round every lightly damped pole and zero (and `also`), so that no peak is missed."""
+        roots = np.concatenate([self.poles, self.zeros, np.asarray(also, dtype=complex)])
+        roots = roots[(roots.imag > 0) & (np.abs(roots.real) < _RESONANT_BELOW * np.abs(roots))]
+        widths = np.maximum(np.abs(roots.real), 1e-6 * roots.imag)
+        crowded = roots.imag[:, None] + widths[:, None] * (_ROUND_A_RESONANCE + 0.01)  # never on an undamped pole
+        even = np.geomspace(low, high, 2 + int(_POINTS_PER_DECADE * np.log10(high / low)))
+        return np.unique(np.append(even, crowded[(crowded > low) & (crowded < high)]))
+
+    @cached_property
+    def _core(self) -> Transfer:
+        """The states on some path from the input to the output, scaled to like sizes."""
+        n = len(self.a)
+        whole = np.block([[self.a, self.b[:, None]], [self.c, 0.0]])
+        links = sparse.csr_array(whole)
+        seen, reached = (breadth_first_order(graph, n, return_predecessors=False) for graph in (links, links.T))
+        kept = np.intersect1d(seen, reached)
+        scaled, _ = linalg.matrix_balance(whole[np.ix_(kept, kept)], permute=False)
+        return Transfer(scaled[:-1, :-1], scaled[:-1, -1], scaled[-1, :-1], self.d)
+
+    @cached_property
+    def _schur(self) -> tuple[Complexes, Complexes, Complexes]:
+        core = self._core
+        t, z = linalg.rsf2csf(*linalg.schur(core.a)) if len(core.a) else (core.a + 0j, core.a + 0j)
+        return t, z.conj().T @ core.b, core.c @ z
+
+    @cached_property
+    def _eigen(self) -> tuple[Complexes, Complexes, Complexes]:
+        """The eigenvalues, with ψ and φ as columns."""
+        values, left, right = linalg.eig(self._core.a, left=True)
+        return values.astype(complex), left.conj().astype(complex), right.astype(complex)
+
+    @cached_property
+    def _uncancelled(self) -> tuple[list[int], Complexes]:
+        """Which eigenvalues are poles, and the zeros, once each zero that lies on an eigenvalue has struck it out."""
+        zeros, poles = _invariant_zeros(self._core), []
+        for i, value in enumerate(self._eigen[0]):
+            gaps = np.abs(zeros - value)
+            if gaps.min(initial=np.inf) <= _CANCELS_WITHIN * max(abs(value), 1.0):
+                zeros = np.delete(zeros, gaps.argmin())
+            else:
+                poles.append(i)
+        return poles, zeros
+
+
+def _invariant_zeros(system: Transfer) -> Complexes:
+    """Zeros at infinity are deflated first, since rounding would scatter them (Emami-Naeini and Van Dooren, 1982).
+
+    Without feedthrough, the one state that the input drives can stand for the input of a smaller system.
+    """
+    a, b, c, d = system.a, system.b, system.c, system.d
+    while len(a) and abs(d) <= _NEGLIGIBLE * np.abs(c).max():
+        q, _ = linalg.qr(b[:, None])
+        a, c = q.T @ a @ q, c @ q
+        a, b, c, d = a[1:, 1:], a[1:, 0], c[1:], c[0]
+    if not len(a):
+        return np.empty(0, dtype=complex)
+    # The pencil is turned so that its last row holds d alone, which avoids dividing by a small d.
+    q, _ = linalg.qr(np.append(c, d)[:, None])
+    zeros: Complexes = linalg.eigvals(np.column_stack([a, b]) @ q[:, 1:], q[:-1, 1:]).astype(complex)
+    return zeros[np.isfinite(zeros)]
+
+
+def transfer(model: LinearModel, input: str, output: str) -> Transfer:
+    """From an addition to a signal, such as `G1.v_ref`, to any signal, state or measurement of the model."""
+    a, b, c, d = model.state_space([input], [output])
+    reference = model.reference
+    is_absolute_angle = abs(c[0, reference.angles].sum()) > 1e-6 * np.abs(c).max(initial=0.0)
+    if not is_absolute_angle:
+        a, b, c = reference.reduce(a), reference.rows(b), c[:, reference.kept]
+    return Transfer(a, b[:, 0], c[0], float(d[0, 0]))
