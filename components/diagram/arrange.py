@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
+from scipy.spatial import KDTree
 
 from ...engine.devices.arithmetic import Complexes, Floats, Indices
 from .untangle import untangle
@@ -22,6 +23,8 @@ Links = tuple[tuple[int, int], ...]
 
 _PIVOTS = 40
 _ROUNDS = 60
+_CROWD, _FILLED = 20, 0.6
+"""Around a bus, its nearest twenty should fill no more than this share of the cells."""
 _HUB = 30
 """The neighbours of a bus with more than this many are not held apart pair by pair."""
 
@@ -48,12 +51,20 @@ def _island(graph: sparse.csr_array[np.float64]) -> Complexes:
     pivots, hops = _pivots(graph)
     points = _relax(_first_guess(hops), *_pairs(graph, pivots, hops))
     links = np.column_stack(sparse.triu(graph).nonzero())
-    points = _level(points, links) * (1.1 if size < 100 else 1.5)
+    points = _level(points, links) * _roominess(points)
     taken: set[complex] = set()
     for bus in np.argsort(-np.diff(graph.indptr), kind="stable"):
         points[bus] = next(cell for cell in cells_around(points[bus]) if cell not in taken)
         taken.add(points[bus])
     return untangle(points, links)
+
+
+def _roominess(points: Complexes) -> float:
+    """The enlargement that leaves enough free cells where the buses are thickest."""
+    plane = np.column_stack([points.real, points.imag])
+    reach = KDTree(plane).query(plane, k=[min(_CROWD, len(points) - 1) + 1])[0]
+    needed = np.sqrt(min(_CROWD, len(points) - 1) / np.pi / _FILLED)
+    return max(1.1, float(needed / np.quantile(reach, 0.25)))
 
 
 def cells_around(point: complex) -> Iterator[complex]:

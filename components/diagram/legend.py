@@ -8,7 +8,7 @@ from typing import NamedTuple
 from . import svg
 
 _FONT = 13
-_GRADE = 36
+_GRADE = 38
 _HEIGHT = 36
 _GAP = 20
 

@@ -101,14 +101,15 @@ class Symbols:
         self.spots.append((element, lambda size: [at for gap in gaps for at in beside(middle, gap, size, ways)]))
 
     def _is_transformer(self, branch: Branch) -> bool:
-        """Cases do not say. Without base voltages, a machine's only branch is one if it has no charging."""
+        """Cases do not say. Without base voltages, a machine's only branch is one if neither has a shunt."""
         if branch.tap != 1 or branch.shift_deg or branch.tap_min is not None:
             return True
         ends = (branch.from_bus, branch.to_bus)
         high, low = (self.case.row(Bus, bus).base_kv for bus in ends)
         if high and low:
             return high != low
-        return branch.b_pu == 0 and any(self.circuits[bus] == 1 and bus in self.generating for bus in ends)
+        terminals = (bus for bus in ends if self.circuits[bus] == 1 and bus in self.generating)
+        return branch.b_pu == 0 and any(not self.case.row(Bus, bus).shunt_mvar for bus in terminals)
 
     def _bus(self, bus: Bus) -> None:
         bar, ports = self.wiring.bars[bus.bus], self.wiring.ports

@@ -128,7 +128,9 @@ class Queue:
 
 
 def _active_tickets(db: sqlite3.Connection, visitor: str) -> list[str]:
-    query = f"SELECT tickets.id FROM runs JOIN tickets ON run = runs.id WHERE {_ACTIVE} AND visitor = ? AND NOT cancelled"
+    query = (
+        f"SELECT tickets.id FROM runs JOIN tickets ON run = runs.id WHERE {_ACTIVE} AND visitor = ? AND NOT cancelled"
+    )
     return [ticket for (ticket,) in db.execute(query, (visitor,))]
 
 
