@@ -1,0 +1,1 @@
+"""What a visitor takes away: the report, its tables and figures, and the state-space matrices."""

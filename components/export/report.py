@@ -1,0 +1,103 @@
+"""The report: one HTML file that needs no network, with Plotly inside it."""
+
+from __future__ import annotations
+
+import base64
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from plotly.io.json import to_json_plotly
+from plotly.offline import get_plotlyjs
+
+from ...engine.messages import EigengridError
+from ..text import language, say
+from ..text.verdict import verdict
+from .content import Drawing, Figure, Section, Subject, Table
+
+_STYLE = Path(__file__).with_name("report.css")
+_POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+_FOLDED_ABOVE_ROWS = 25
+_DRAW = """
+for (const source of document.querySelectorAll("figure script")) {
+  const { data, layout } = JSON.parse(source.textContent);
+  Plotly.newPlot(source.previousElementSibling, data, layout, { responsive: true, displaylogo: false, showSendToCloud: false });
+}
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((folded) => (folded.open = true)));
+"""
+
+
+def report(subject: Subject, sections: Sequence[Section]) -> str:
+    title = escape(subject.case.settings.name or say("Report"))
+    contents = "".join(f'<a href="#s{i}">{escape(section.title)}</a>' for i, section in enumerate(sections))
+    body = "\n".join(_section(i, section) for i, section in enumerate(sections))
+    has_plots = any(isinstance(item, Figure) for section in sections for item in section.items)
+    return f"""<!DOCTYPE html>
+<html lang="{language()}">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<title>{title} · Eigengrid</title>
+<style>{_STYLE.read_text(encoding="utf-8")}</style>
+</head>
+<body>
+<header><p class="muted">Eigengrid · {date.today()}</p><h1>{title}</h1>{_summary(subject)}<nav>{contents}</nav></header>
+<main>{body}</main>
+<script>{get_plotlyjs() if has_plots else ""}</script>
+<script>{_DRAW}</script>
+</body>
+</html>"""
+
+
+def _summary(subject: Subject) -> str:
+    judgement = ""
+    with suppress(EigengridError):  # the last section says why there is none
+        tone = "stable" if subject.modes.stable else "unstable"
+        judgement = f'<p class="verdict {tone}">{escape(say(verdict(subject.modes)))}</p>'
+    return f'{judgement}<p class="muted">{escape(subject.case.settings.source)}</p>'
+
+
+def _section(number: int, section: Section) -> str:
+    items = "\n".join(_item(item) for item in section.items if item)
+    return f'<section id="s{number}"><h2>{escape(section.title)}</h2>\n{items}</section>'
+
+
+def _item(item: str | Table | Figure | Drawing) -> str:
+    if isinstance(item, str):
+        return f"<p>{escape(item)}</p>"
+    if isinstance(item, Table):
+        return _table(item)
+    if isinstance(item, Drawing):
+        # As an image, its styles and ids cannot meet those of another.
+        picture = f'<img alt="{escape(item.title)}" src="data:image/svg+xml;base64,{base64.b64encode(item.svg.encode()).decode()}">'
+    else:
+        source = to_json_plotly(item.figure).replace("<", "\\u003c")
+        picture = f'<div class="plot"></div><script type="application/json">{source}</script>'
+    return f"<figure><figcaption>{escape(item.title)}</figcaption>{picture}</figure>"
+
+
+def _table(table: Table) -> str:
+    frame = table.frame
+    sides = [' class="number"' if dtype.kind in "fiu" else "" for dtype in frame.dtypes]
+    head = "".join(f"<th{side}>{escape(str(name))}</th>" for name, side in zip(frame.columns, sides, strict=True))
+    rows = "\n".join(
+        "<tr>" + "".join(f"<td{side}>{_cell(value)}</td>" for value, side in zip(row, sides, strict=True)) + "</tr>"
+        for row in frame.itertuples(index=False)
+    )
+    title = escape(table.title)
+    return (
+        f"<details{' open' if len(frame) <= _FOLDED_ABOVE_ROWS else ''}>"
+        f'<summary>{title} <span class="muted">({len(frame)})</span></summary>'
+        f'<div class="table" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div></details>'
+    )
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:z.6g}"
+    return "" if value is None else escape(str(value))

@@ -1,0 +1,14 @@
+"""The case's own tables, last, so that whoever has the report can repeat the study."""
+
+from __future__ import annotations
+
+from ...text import say
+from ..content import Section, Subject, Table
+
+ORDER = 1000
+
+
+def section(subject: Subject) -> Section:
+    case = subject.case
+    names = [name for name in case.to_tables() if name != "dyr_text"]
+    return Section(say("The case's tables"), [Table(f"case-{name}", name, case.table(name)) for name in names])
