@@ -1,0 +1,356 @@
+"""Each standard model against its block diagram, written out here as a function of s."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from eigengrid.engine import InputError, linearize, load_case, modes, solve
+from eigengrid.engine.case.tables import TABLES
+from eigengrid.engine.devices.arithmetic import differentiate
+from eigengrid.engine.devices.standard import standard_models
+from eigengrid.engine.dynamics.transfer import transfer
+from eigengrid.engine.schema import columns_of
+
+s = 1j * np.array([0.03, 0.7, 6.0, 45.0])
+KEYS = {
+    "generators": {"generator": "G1", "bus": "1", "p_mw": 80},
+    "exciters": {"generator": "G1"},
+    "governors": {"generator": "G1"},
+    "stabilizers": {"stabilizer": "PSS1", "generator": "G1"},
+    "loads": {"load": "L1"},
+}
+SATURATION = {"e1_pu": 1.0, "se1": 0.05, "e2_pu": 3.0, "se2": 0.4}
+LEAD_LAG = {"tc_s": 0.9, "tb_s": 4.0}
+
+
+def row(table, model, **cells):
+    return TABLES[table].models[model].typical(**KEYS[table] | cells)
+
+
+def model_with(*rows, name="single-machine"):
+    return linearize(solve(load_case(name).with_tables(bounds=[]).with_rows(*rows)))
+
+
+def alone(device, *others):
+    """The device cut out of its grid: its parameters, its steady values, and its response between two signals."""
+    model = model_with(device, *others)
+    part = next(p for p in model.system.parts if type(p.group.device) is type(device))
+    _, slopes = differentiate(part.outputs, model.equilibrium.values[part.reads])
+    slopes, inputs, outputs = slopes[..., 0], part.signature.inputs, part.signature.outputs
+    own = [key for key in outputs if key[0] in ("state", "unknown")]
+    rows, columns = [outputs.index(key) for key in own], [inputs.index(key) for key in own]
+    pencil = s[:, None, None] * np.diag([key[0] == "state" for key in own]) - slopes[np.ix_(rows, columns)]
+
+    def response(source, target):
+        i, o = [name for _, name in inputs].index(source), outputs.index(("signal", target))
+        return slopes[o, i] + np.linalg.solve(pencil, slopes[rows, i]) @ slopes[o, columns]
+
+    def limited(target, **signals):
+        """The output, with limits acting, when some variables are far from rest."""
+        at = [signals.get(name, 0) + value for (_, name), value in zip(inputs, model.equilibrium.values[part.reads], strict=True)]
+        return part.outputs(at, True)[outputs.index(target)].item()
+
+    return SimpleNamespace(response=response, limited=limited, at=lambda name: model.equilibrium.value(f"G1.{name}"))
+
+
+def lag(t):
+    return 1 / (1 + s * t)
+
+
+def lead_lag(lead, t):
+    return (1 + s * lead) / (1 + s * t) if t else 1
+
+
+def washout(t):
+    return s * t / (1 + s * t) if t else 1
+
+
+def loop(forward, back):
+    return forward / (1 + forward * back)
+
+
+def saturation(p, e):
+    """E·SE(E) = B·(E − A)² and its slope, with A and B solved as the manuals give them."""
+    if not p.e1_pu:
+        return 0.0, 0.0
+    ratio = np.sqrt(p.e1_pu * p.se1 / (p.e2_pu * p.se2))
+    a = (p.e1_pu - ratio * p.e2_pu) / (1 - ratio)
+    b = p.e2_pu * p.se2 / (p.e2_pu - a) ** 2
+    return b * (e - a) ** 2, 2 * b * (e - a)
+
+
+def same(found, expected):
+    assert found == pytest.approx(expected * np.ones(len(s)), rel=1e-9, abs=1e-12)
+
+
+@pytest.mark.parametrize("model", ["subtransient", "genrou", "genroe", "gensal", "gensae"])
+def test_damper_machines_have_the_impedances_of_their_equivalent_circuits(model):
+    def reactance(x, *windings):
+        """Kundur, chapter 4: each winding is a leakage and a resistance in parallel with the mutual reactance."""
+        admittance, outer = 1 / (x - p.xl_pu), x - p.xl_pu
+        for inner, t0 in ((x1 - p.xl_pu, t0) for x1, t0 in windings):
+            leakage = outer * inner / (outer - inner)
+            admittance, outer = admittance + 1 / (leakage + (leakage + outer) / (t0 * s)), inner
+        return p.xl_pu + 1 / admittance
+
+    p = row("generators", model)
+    grid = model_with(p, row("exciters", "first-order", in_service=False))
+    vd, vq, i_d, i_q = (transfer(grid, "G1.pm", f"G1.{name}")(s) for name in ("vd", "vq", "id", "iq"))
+    slow_q = [(p.xq1_pu, p.tq01_s)] if model.startswith("genro") else []
+    same(-vq / i_d, reactance(p.xd_pu, (p.xd1_pu, p.td01_s), (p.xd2_pu, p.td02_s)))
+    same(vd / i_q, reactance(p.xq_pu, *slow_q, (p.xd2_pu, p.tq02_s)))
+
+
+@pytest.mark.parametrize("model", ["genrou", "genroe", "gensal", "gensae"])
+@pytest.mark.parametrize(("v", "factor"), [(1.0, 0.1), (1.2, 0.5)])
+def test_an_unloaded_machine_lies_on_its_saturation_curve(model, v, factor):
+    case = load_case("single-machine").with_rows(row("generators", model, p_mw=0, s10=0.1, s12=0.5))
+    level = {f"{bus.bus}.v_set_pu": v for bus in case.buses if bus.v_set_pu}
+    case = case.with_values(level | {f"{branch.id}.b_pu": 0 for branch in case.branches})
+    assert linearize(solve(case)).equilibrium.value("G1.efd") == pytest.approx(v * (1 + factor))
+
+
+@pytest.mark.parametrize("cells", [{}, {"te_s": 0}, {"tb_s": 0}])
+@pytest.mark.parametrize(("model", "supply"), [("sexs", None), ("scrx", "bus"), ("scrx", "solid")])
+def test_simplified_exciters(model, supply, cells):
+    p = row("exciters", model, **cells, **({"supply": supply} if supply else {}))
+    d, forward = alone(p), lead_lag(p.ta_tb * p.tb_s, p.tb_s) * p.ka * lag(p.te_s)
+    v, by_supply = (d.at("v"), d.at("efd") / d.at("v")) if supply == "bus" else (1, 0)
+    same(d.response("v_s", "efd"), v * forward)
+    same(d.response("v", "efd"), by_supply - v * forward)
+
+
+@pytest.mark.parametrize("cells", [{}, {"kf": 0.02}, {"kf": 0.02, "ta_s": 0}, {"ta_s": 0, "tr_s": 0}])
+@pytest.mark.parametrize(("model", "own"), [("exst1", {}), ("esst1a", {"tc1_s": 0.3, "tb1_s": 0.1}), ("esst1a", {"vos": 2})])
+def test_potential_source_exciters(model, own, cells):
+    p = row("exciters", model, **LEAD_LAG, **own, **cells)
+    forward = lead_lag(p.tc_s, p.tb_s) * lead_lag(own.get("tc1_s"), own.get("tb1_s")) * p.ka * lag(p.ta_s)
+    d, closed = alone(p), loop(forward, p.kf * s * lag(p.tf_s))
+    same(d.response("v", "efd"), -closed * lag(p.tr_s))
+    same(d.response("v_s", "efd"), closed / forward if "vos" in own else closed)
+
+
+@pytest.mark.parametrize("tm_s", [0.4, 0])
+def test_esst3a(tm_s):
+    p = row("exciters", "esst3a", **LEAD_LAG, tm_s=tm_s, ki=0.4, theta_p_deg=20, kc=0.2)
+    d, kp = alone(p), p.kp * np.exp(1j * np.radians(20))
+    ve = abs(kp * (d.at("vd") + 1j * d.at("vq")) + 1j * (p.ki + kp * p.xp_pu) * (d.at("id") + 1j * d.at("iq")))
+    vb = ve - 0.577 * p.kc * d.at("ifd")
+    inner = vb * p.km * lag(p.tm_s)
+    same(d.response("v", "efd"), -lag(p.tr_s) * lead_lag(p.tc_s, p.tb_s) * p.ka * lag(p.ta_s) * loop(inner, p.kg))
+    same(d.response("ifd", "efd"), -0.577 * p.kc * d.at("efd") / vb / (1 + inner * p.kg))
+
+
+@pytest.mark.parametrize("cells", [{}, SATURATION, SATURATION | {"ke": 0}, {"ke": -0.05, "ta_s": 0}])
+@pytest.mark.parametrize("model", ["ieeex1", "exdc2", "esdc2a", "dc4b"])
+def test_commutator_exciters(model, cells):
+    p = row("exciters", model, **cells, **({} if model == "dc4b" else LEAD_LAG))
+    d = alone(p)
+    extra, slope = saturation(p, d.at("efd"))
+    field = 1 / ((p.ke or -extra / d.at("efd")) + slope + s * p.te_s)
+    first = d.at("v") * (p.kp_pid + p.ki_pid / s + p.kd_pid * s * lag(p.td_s)) if model == "dc4b" else lead_lag(p.tc_s, p.tb_s)
+    same(d.response("v_s", "efd"), loop(first * p.ka * lag(p.ta_s) * field, p.kf * s * lag(p.tf_s)))
+    if p.ke == 0:
+        assert d.at("vr") == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("kc", [0.2, 1.0, 4.0])
+def test_esac1a_in_each_mode_of_its_rectifier(kc):
+    p = row("exciters", "esac1a", **LEAD_LAG, **SATURATION, kc=kc)
+    d = alone(p)
+    load = kc * d.at("ifd") / d.at("ve")
+    assert np.searchsorted([0.433, 0.75], load) == [0.2, 1.0, 4.0].index(kc)
+    middle = np.sqrt(abs(0.75 - load**2))
+    fex, by_ve = {0.2: (1 - 0.577 * load, 1), 1.0: (middle, 0.75 / middle), 4.0: (1.732 * (1 - load), 1.732)}[kc]
+    assert d.at("efd") == pytest.approx(d.at("ve") * fex)
+    by_field = p.ke + saturation(p, d.at("ve"))[1]
+    forward = lead_lag(p.tc_s, p.tb_s) * p.ka * lag(p.ta_s) / (by_field + s * p.te_s)
+    same(d.response("v", "efd"), -lag(p.tr_s) * by_ve * loop(forward, by_field * p.kf * s * lag(p.tf_s)))
+
+
+def test_tgov1():
+    p = row("governors", "tgov1", dt_pu=0.3)
+    same(alone(p).response("speed", "pm"), -lag(p.t1_s) * lead_lag(p.t2_s, p.t3_s) / p.r_pu - p.dt_pu)
+
+
+@pytest.mark.parametrize("t3_s", [0.2, 0])
+def test_ieeeg1(t3_s):
+    p = row("governors", "ieeeg1", t2_s=0.03, t3_s=t3_s, t7_s=0.9, k7=0.1)
+    stages = np.cumprod([lag(t) for t in (p.t4_s, p.t5_s, p.t6_s, p.t7_s)], axis=0)
+    turbine = np.array([p.k1, p.k3, p.k5, p.k7]) @ stages
+    same(alone(p).response("speed", "pm"), -p.k * lead_lag(p.t2_s, p.t1_s) * lag(p.t3_s) * turbine)
+
+
+def test_ieeeg1_drives_a_second_machine_on_its_own_base():
+    p = row("governors", "ieeeg1", lp_generator="G2", k1=0.5, k3=0, k5=0, k4=0.5)
+    grid = model_with(p, name="brazil-7")
+    first, second = (transfer(grid, "G1.p_ref", f"{name}.pm")(s) for name in ("G1", "G2"))
+    same(second / first, lag(p.t5_s) * 1900 / 1400)
+    assert grid.equilibrium.value("G2.pm") == pytest.approx(1332 / 1400)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {},
+        {"a1": 0.04, "a5": 0.15},
+        {"a1": 0.013, "a2": 4e-5, "a5": 0.37, "a6": 0.038},
+        {"a1": 0.02, "a3": 0.01, "a5": 0.2, "a6": 0.01},
+        {"a2": 0.001, "a3": 0.06, "a4": 0.002, "a6": 0.003},
+        {"t1_s": 0, "t2_s": 0, "t5_s": 0, "t6_s": 0.4},
+    ],
+)
+def test_ieeest(cells):
+    p = row("stabilizers", "ieeest", **{"k": 12, "t3_s": 0.6, "t5_s": 7} | cells)
+    notch = (1 + p.a5 * s + p.a6 * s**2) / (1 + p.a1 * s + p.a2 * s**2) / (1 + p.a3 * s + p.a4 * s**2)
+    reset = (s * p.t5_s if p.t5_s else 1) * lag(p.t6_s)
+    same(alone(p).response("speed", "v_s"), notch * lead_lag(p.t1_s, p.t2_s) * lead_lag(p.t3_s, p.t4_s) * p.k * reset)
+
+
+def test_st2cut():
+    p = row("stabilizers", "st2cut", input2="power", k1=9, k2=-2, t1_s=0.02, t2_s=0.04, t3_s=3, t7_s=0.5, t9_s=0.1, t10_s=0.3)
+    d = alone(p)
+    chain = s * p.t3_s * lag(p.t4_s) * lead_lag(p.t5_s, p.t6_s) * lead_lag(p.t7_s, p.t8_s) * lead_lag(p.t9_s, p.t10_s)
+    same(d.response("speed", "v_s"), p.k1 * lag(p.t1_s) * chain)
+    same(d.response("pe", "v_s"), p.k2 * lag(p.t2_s) * chain)
+
+
+@pytest.mark.parametrize(("m", "n"), [(5, 1), (2, 4), (0, 0)])
+def test_pss2a(m, n):
+    p = row("stabilizers", "pss2a", k=15, m=m, n=n, t3_s=0.4, t6_s=0.02, tw2_s=5, tw4_s=4, ks2=0.8, ks3=0.9)
+    d, ramp = alone(p), ((1 + s * p.t8_s) * lag(p.t9_s) ** m) ** n
+    chain = p.k * lead_lag(p.t1_s, p.t2_s) * lead_lag(p.t3_s, p.t4_s)
+    same(d.response("speed", "v_s"), washout(p.tw1_s) * washout(p.tw2_s) * lag(p.t6_s) * ramp * chain)
+    same(d.response("pe", "v_s"), washout(p.tw3_s) * washout(p.tw4_s) * p.ks2 * lag(p.t7_s) * (p.ks3 * ramp - 1) * chain)
+
+
+@pytest.mark.parametrize("remote_bus", [None, "7"])
+@pytest.mark.parametrize("quantity", ["speed", "frequency", "power", "accelerating-power", "voltage", "voltage-rate"])
+def test_stabilizer_inputs(quantity, remote_bus):
+    p = row("stabilizers", "ieeest", input=quantity, remote_bus=remote_bus, k=0.1, t1_s=0, t2_s=0, t3_s=0, t4_s=0)
+    case, bus = load_case("wscc9").with_rows(p, row("governors", "tgov1")), remote_bus or "1"
+    grid = linearize(solve(case), measured=[f"angle:{bus}", f"voltage:{bus}"])
+    speed, pe, pm, angle, v, v_s = (
+        transfer(grid, "G2.pm", name)(s) for name in ("G1.speed", "G1.pe", "G1.pm", f"angle:{bus}", f"voltage:{bus}", "G1.v_s")
+    )
+    sensed = {
+        "speed": speed,
+        "frequency": angle * s * lag(0.04) / (120 * np.pi),
+        "power": pe,
+        "accelerating-power": pm - pe,
+        "voltage": v,
+        "voltage-rate": v * s * lag(0.01),
+    }
+    assert v_s == pytest.approx(p.k * washout(10) * sensed[quantity], rel=1e-7)
+    assert grid.equilibrium.value("G1.v_s") == pytest.approx(0, abs=1e-12)
+
+
+def test_csvgn1():
+    p = row("generators", "csvgn1", generator="S", bus="5", p_mw=0, q_mvar=20, base_mva=80, svc_t1_s=0.05, svc_t2_s=0.1, svc_t4_s=0.3)
+    grid = model_with(p, name="wscc9")
+    v, reactor = (transfer(grid, "G1.pm", f"S.{name}")(s) for name in ("v", "reactor"))
+    same(reactor / v, p.svc_k * lead_lag(p.svc_t1_s, p.svc_t3_s) * lead_lag(p.svc_t2_s, p.svc_t4_s) * lag(p.svc_t5_s))
+    value = grid.equilibrium.value
+    assert (p.capacitor_mvar - 80 * value("S.reactor")) * value("S.v") ** 2 == pytest.approx(20)
+    assert transfer(grid, "S.v_ref", "S.v")(0.1j).real > 0
+
+
+@pytest.mark.parametrize(
+    ("model", "cells", "like"),
+    [
+        ("zip", {"p_current": 0, "q_impedance": 0}, "power"),
+        ("zip", {"p_current": 0, "p_impedance": 0.5, "q_current": 1, "q_impedance": 0}, "current"),
+        ("ieelal", {"n1": 2}, "impedance"),
+        ("ieelal", {"a1": 0.5, "a2": 0.5, "n1": 0.5, "n2": 1.5, "a4": 0, "a6": 1, "n6": 1}, "current"),
+    ],
+)
+def test_loads_with_the_same_slope_give_the_same_modes(model, cells, like):
+    case = load_case("wscc9")
+    found = modes(case.with_rows(row("loads", model, **cells)))
+    assert found.model.a == pytest.approx(modes(case, loads=like).model.a)
+
+
+def test_the_narrowest_load_row_holds_unless_all_are_overridden():
+    case = load_case("wscc9").with_values({"5.area": "north", "6.area": "north"})
+    places = {"bus": {"bus": "5"}, "area": {"area": "north"}, "all": {}}
+    case = case.with_rows(*(row("loads", "zip", load=name, **place) for name, place in places.items()))
+    units = [unit for group in modes(case).model.system.groups for unit in group.units]
+    assert [unit.device.id for unit in units if unit.device.id in places] == ["bus", "area", "all"]
+    assert modes(case, loads="impedance").model.a == pytest.approx(modes(load_case("wscc9")).model.a)
+
+
+def test_load_that_follows_frequency_damps_the_common_speed():
+    case = load_case("wscc9").with_rows(row("loads", "ieelal", n1=0, n4=0, a7=1.5))
+    rate = 1.5 * 3.15 / (2 * sum(machine.h_s for machine in case.generators))
+    assert np.abs(modes(case).eigenvalues / -rate - 1).min() < 0.05  # the losses change too
+
+
+def test_limits_follow_the_terminal_voltage_and_the_field_current():
+    efd = ("signal", "efd")
+    d = alone(row("exciters", "exst1"))
+    assert d.limited(efd, va=99) == pytest.approx(7 * d.at("v") - 0.05 * d.at("ifd"))
+    d = alone(row("exciters", "esst1a", klr=2, ilr_pu=3))
+    assert d.limited(efd, va=-99) == pytest.approx(-7 * d.at("v"))
+    assert d.limited(efd, ifd=2) == pytest.approx(d.at("efd") - 2 * (d.at("ifd") + 2 - 3))
+    d = alone(row("exciters", "scrx", rc_rfd=10))
+    assert d.limited(efd, ifd=-d.at("ifd") - 0.1) == pytest.approx(1.0)
+    for model, ceiling in (("ieeex1", 7), ("exdc2", 7 * (d.at("v") - 0.5))):
+        assert alone(row("exciters", model)).limited(("state", "efd"), vr=99, v=-0.5) == pytest.approx((ceiling - d.at("efd")) / 0.5)
+
+
+@pytest.mark.parametrize(("model", "cells"), [("ieeest", {"k": 9, "vcl_pu": 0.8}), ("st2cut", {"k1": 9, "vcl_pu": -0.2})])
+def test_a_stabilizer_is_limited_and_cut_off(model, cells):
+    d = alone(row("stabilizers", model, **cells))
+    assert [d.limited(("signal", "v_s"), speed=0.1, v=drop) for drop in (0, -0.4)] == [0.1, 0.0]
+
+
+@pytest.mark.parametrize(("table", "model"), [(table, model) for table in KEYS for model in TABLES[table].models if model not in ("none", "static", "infinite")])
+def test_typical_values_raise_no_doubt_and_start_at_rest_within_limits(table, model):
+    device = row(table, model, **({"p_mw": 0} if model == "csvgn1" else {}))
+    assert list(device.doubts()) == []
+    assert model_with(device).equilibrium.beyond_limits == []
+
+
+def test_a_machine_and_its_controllers_share_no_column():
+    """Otherwise `G1.name` would be ambiguous."""
+    own = [set(TABLES[table].columns) - {"generator", "model", "in_service", "note"} for table in ("generators", "exciters", "governors")]
+    assert sum(map(len, own)) == len(set.union(*own))
+
+
+@pytest.mark.parametrize(("name", "model"), standard_models().items())
+def test_a_dyr_record_has_the_length_of_its_data_sheet_and_names_each_column_once(name, model):
+    fields = {"GENCLS": 2, "GENROU": 14, "GENROE": 14, "GENSAL": 12, "GENSAE": 12, "CSVGN1": 10, "IEELAL": 14, "SEXS": 6}
+    fields |= {"SCRX": 8, "EXST1": 12, "ESST1A": 20, "ESST3A": 21, "EXDC2": 16, "ESDC2A": 16, "IEEEX1": 16, "ESAC1A": 19}
+    fields |= {"DC4B": 20, "TGOV1": 7, "IEEEG1": 22, "IEEEST": 19, "ST2CUT": 20, "PSS2A": 23}
+    named = [column for column in model.dyr if column]
+    assert len(model.dyr) + ("lp_generator" in named) == fields[name]
+    assert len(set(named) & set(columns_of(model))) == len(named)
+
+
+@pytest.mark.parametrize(
+    ("device", "words"),
+    [
+        (row("generators", "genrou", tq01_s=0.01), "tq02_s is 0.05, above tq01_s"),
+        (row("exciters", "exdc2", tc_s=1), "tb_s is 0, so tc_s has no effect"),
+        (row("governors", "tgov1", valve_min_pu=2), "valve_min_pu is 2, above valve_max_pu"),
+        (row("stabilizers", "ieeest", a1=0.1, a6=0.1), "a6 has no effect"),
+    ],
+)
+def test_odd_data_warn(device, words):
+    (warning,) = load_case("single-machine").with_tables(bounds=[]).with_rows(device).warnings
+    assert words in str(warning.message)
+
+
+@pytest.mark.parametrize(
+    ("device", "words"),
+    [
+        (row("generators", "gensal", xl_pu=0.3), "xl_pu equals xd1_pu"),
+        (row("exciters", "esac1a", **SATURATION | {"e2_pu": 1.0}), "e2_pu equals e1_pu"),
+        (row("governors", "ieeeg1", k1=0, k3=0, k5=0), "gives no power"),
+        (row("loads", "ieelal", a1=0), "add up to 0"),
+    ],
+)
+def test_singular_data_are_refused(device, words):
+    with pytest.raises(InputError, match=words):
+        load_case("single-machine").with_rows(device)
