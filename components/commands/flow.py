@@ -17,11 +17,21 @@ def flow(case: CaseArgument, changes: SetOption = None, dyr: DyrOption = None, a
     """Solve the load flow: voltages, flows, generation and losses."""
     with failing_with(as_json, converged=False, losses_mw=None, buses=[]):
         point = solve(open_case(case, changes, dyr))
-    tables = {name: getattr(point, name) for name in ("buses", "branches", "generators", "ipfcs")}
+    tables = {name: getattr(point, name) for name in ("buses", "branches", "generators", "ipfcs", "svcs", "tcscs")}
     if as_json:
         print_json({"converged": True, "losses_mw": point.losses_mw, **tables})
         return
     for name, table in tables.items():
         if len(table):
-            print_table(table.dropna(axis="columns", how="all"), name, vm_pu=4, va_deg=3, vp_pu=4, vq_pu=4)
+            print_table(
+                table.dropna(axis="columns", how="all"),
+                name,
+                vm_pu=4,
+                va_deg=3,
+                vp_pu=4,
+                vq_pu=4,
+                b_pu=4,
+                compensation=4,
+                x_pu=4,
+            )
     print_line(f"Converged in {point.iterations} iterations. Losses: {point.losses_mw:.2f} MW.")

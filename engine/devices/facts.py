@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from .arithmetic import Signal
+from .blocks import Blocks
 from .device import Device
 
 
@@ -16,3 +18,11 @@ class Facts(Device):
     def regulating(self) -> bool:
         """Whether it has states and a POD can act on it."""
         return True
+
+    @staticmethod
+    def unless_saturated(io: Blocks, u: Signal) -> Signal:
+        """In the linear model, nothing moves a device that the load flow presses against a limit.
+
+        The constant `free` is 0 for such a device, and 1 otherwise.
+        """
+        return u if io.limits else io.constant("free") * u

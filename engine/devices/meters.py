@@ -30,7 +30,20 @@ class AngleMeter(Meter):
         io.write("reading", start + io.voltage().times_conjugate(Phasor.polar(1.0, start)).angle())
 
 
-class FlowMeter(Meter):
+class BranchMeter(Meter):
+    """A meter that reads nothing while its branch is open."""
+
+    branch: str
+
+
+class AddedFlowMeter(BranchMeter):
+    """The part of a flow that is due to a TCSC's departure from its set compensation."""
+
+    def terminal(self, io: Blocks) -> None:
+        io.write("reading", io.read("added"))
+
+
+class FlowMeter(BranchMeter):
     """The active power that leaves a bus through one branch.
 
     The branch's `near` end is the bus itself, unless a series device stands between them.

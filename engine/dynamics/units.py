@@ -2,39 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ..case.rows import LoadModel
-from ..case.signals import Measurement, parse_measurement
+from ..case.signals import parse_measurement
 from ..devices.device import Device, Stage
 from ..devices.generators import LoadFlowOnly, StaticSource
-from ..devices.ipfc import SERIES_VOLTAGES, TERMINALS
 from ..devices.loads import EXPONENTS, CaseLoad
-from ..devices.meters import AngleMeter, FlowMeter, VoltageMeter
 from ..devices.ports import Key
 from ..messages import CaseError, Message
-from ..network.operating_point import OperatingPoint, series_voltages
-
-
-@dataclass(frozen=True, eq=False)
-class Unit:
-    """One device in the system.
-
-    `targets` are outputs that the load flow has fixed, and `wiring` gives the system's name for each
-    signal that is not `OWNER.name`.
-    """
-
-    device: Device
-    terminals: Mapping[str, int]
-    constants: Mapping[str, float] = field(default_factory=dict)
-    targets: Mapping[Key, float] = field(default_factory=dict)
-    wiring: Mapping[str, str] = field(default_factory=dict)
-
-    def signal(self, name: str) -> str:
-        return self.wiring.get(name) or f"{self.device.owner}.{name}"
+from ..network.operating_point import OperatingPoint
+from .network_units import facts_units, meter_units
+from .unit import Unit as Unit
 
 
 class MissingDynamicsError(CaseError):
@@ -44,11 +25,11 @@ class MissingDynamicsError(CaseError):
 def gather_units(point: OperatingPoint, loads: LoadModel, measured: Iterable[str] = ()) -> list[Unit]:
     """Every device in service, with a meter for each measurement that they read or that is asked for."""
     case = point.case
-    plants = [*_generators(point), *_facts(point)]
+    plants = [*_generators(point), *facts_units(point)]
     units = [*plants, *_controllers(point, plants), *_loads(point, EXPONENTS[loads])]
     texts = [*(text for unit in units for text in unit.device.wiring().values()), *measured]
     measurements = dict.fromkeys(parse_measurement(case, text) for text in texts)
-    return [*units, *(meter for measurement in measurements for meter in _meters(point, measurement))]
+    return [*units, *(meter for measurement in measurements for meter in meter_units(point, measurement))]
 
 
 def _at_node(point: OperatingPoint, node: int, power: complex) -> dict[str, float]:
@@ -76,14 +57,6 @@ def _generators(point: OperatingPoint) -> Iterator[Unit]:
             yield Unit(generator, {"bus": node}, constants, targets, _wiring(point, generator))
 
 
-def _facts(point: OperatingPoint) -> Iterator[Unit]:
-    for insertion in point.grid.insertions:
-        if insertion.device.regulating:
-            voltages = zip(SERIES_VOLTAGES, series_voltages(insertion, point.state), strict=True)
-            terminals = dict(zip(TERMINALS, insertion.nodes, strict=True))
-            yield Unit(insertion.device, terminals, targets={("signal", name): v for name, v in voltages})
-
-
 def _controllers(point: OperatingPoint, plants: list[Unit]) -> Iterator[Unit]:
     """The controllers that have something to act on. Each sees its plant's terminals and constants."""
     by_name = {unit.device.id: unit for unit in plants}
@@ -102,23 +75,3 @@ def _loads(point: OperatingPoint, exponent: int) -> Iterator[Unit]:
     for node in np.flatnonzero(demand).tolist():
         load = CaseLoad(bus=grid.buses[node].bus, exponent=exponent)
         yield Unit(load, {"bus": node}, _at_node(point, node, demand[node]))
-
-
-def _meters(point: OperatingPoint, measurement: Measurement) -> Iterator[Unit]:
-    """None for a speed, which the machine gives, or for what is out of service, which reads zero."""
-    grid, signal = point.grid, measurement.signal
-    if measurement.quantity == "speed" or (node := grid.node.get(measurement.at)) is None:
-        return
-    wiring = {"reading": signal}
-    if measurement.quantity == "voltage":
-        yield Unit(VoltageMeter(signal=signal), {"bus": node}, wiring=wiring)
-    elif measurement.quantity == "angle":
-        yield Unit(AngleMeter(signal=signal), {"bus": node}, {"angle0": point.state.angle[node]}, wiring=wiring)
-    else:
-        for link, branch in enumerate(grid.branches):
-            if {branch.from_bus, branch.to_bus} == {measurement.at, measurement.toward}:
-                yff, yft, ytf, ytt = grid.two_ports[:, link]
-                f, t = grid.from_node[link], grid.to_node[link]
-                near, far, own, mutual = (f, t, yff, yft) if branch.from_bus == measurement.at else (t, f, ytt, ytf)
-                constants = {"g_near": own.real, "b_near": own.imag, "g_far": mutual.real, "b_far": mutual.imag}
-                yield Unit(FlowMeter(signal=signal), {"bus": node, "near": near, "far": far}, constants, wiring=wiring)

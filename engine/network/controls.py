@@ -6,9 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..devices.arithmetic import Phasor, Signal
+from ..devices.arithmetic import Phasor, Signal, maximum, minimum
 from ..devices.ipfc import SERIES_VOLTAGES, converters
-from .grid import Insertion
+from ..devices.svc import Svc
+from ..devices.tcsc import FlowTcsc
+from .grid import Grid, Insertion
+
+_NUDGE = 0.01
+"""Small, so that no error throws a device from one of its limits straight to the other."""
 
 
 class Control(Protocol):
@@ -71,3 +76,58 @@ class RemoteRegulation:
     def equations(self, voltages: list[Phasor], unknowns: Sequence[Signal]) -> tuple[list[Phasor], list[Signal]]:
         powers = [Phasor(0.0, share * unknowns[0]) for share in (0.0, *self.shares)]
         return powers, [abs(voltages[0]) - self.target]
+
+
+def _within_limits(value: Signal, error: Signal, low: float, high: float) -> Signal:
+    """Zero when the error is, or when it presses the value against a limit. Newton thus finds which holds."""
+    return value - minimum(maximum(value + _NUDGE * error, low), high)
+
+
+@dataclass(frozen=True)
+class HeldVoltage:
+    """An SVC, whose unknown is its susceptance. It gives as little as it can where another `holds` its bus."""
+
+    grid: Grid
+    svc: Svc
+    holds: bool
+    size = 1
+
+    @property
+    def name(self) -> str:
+        return self.svc.id
+
+    @property
+    def nodes(self) -> Sequence[int]:
+        return [self.grid.node[self.svc.bus]]
+
+    def equations(self, voltages: list[Phasor], unknowns: Sequence[Signal]) -> tuple[list[Phasor], list[Signal]]:
+        b, v = unknowns[0], abs(voltages[0])
+        error = self.svc.v_set_pu - v if self.holds else -b
+        return [Phasor(0.0, b * v * v)], [_within_limits(b, error, *self.svc.span(self.grid.base_mva))]
+
+
+@dataclass(frozen=True)
+class HeldSeriesFlow:
+    """A TCSC that holds a flow. Its unknown is the departure from its set compensation."""
+
+    grid: Grid
+    tcsc: FlowTcsc
+    size = 1
+
+    @property
+    def name(self) -> str:
+        return self.tcsc.id
+
+    @property
+    def nodes(self) -> Sequence[int]:
+        return self.grid.line(self.tcsc)[1]
+
+    def equations(self, voltages: list[Phasor], unknowns: Sequence[Signal]) -> tuple[list[Phasor], list[Signal]]:
+        tcsc, (line, _) = self.tcsc, self.grid.line(self.tcsc)
+        low, high = tcsc.compensation_min, tcsc.compensation_max
+        compensation = tcsc.compensation + unknowns[0]
+        # A step of Newton's may overshoot, but must not reach the resonance at full compensation.
+        *currents, flow = line.compensated(voltages[0], voltages[1], minimum(compensation, high + _NUDGE))
+        error = tcsc.direction(line.x) * (tcsc.p_ref_mw / self.grid.base_mva - flow)
+        powers = [v.times_conjugate(i) for v, i in zip(voltages, currents, strict=True)]
+        return powers, [_within_limits(compensation, error, low, high)]

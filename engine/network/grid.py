@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,8 +14,11 @@ from ..case.case import Case
 from ..case.rows import Bank, Branch, Bus
 from ..case.topology import live_branches, live_buses, live_facts, live_generators
 from ..devices.arithmetic import Complexes, Floats, Indices
+from ..devices.facts import Facts
 from ..devices.generators import Generator
 from ..devices.ipfc import Ipfc
+from ..devices.svc import Svc
+from ..devices.tcsc import Line, Tcsc
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,10 @@ class Grid:
     generator_node: Indices
     generation: Complexes
 
+    svcs: list[Svc] = field(default_factory=list)
+    tcscs: list[Tcsc] = field(default_factory=list)
+    """Their set compensation is part of `impedance`."""
+
     @property
     def size(self) -> int:
         return len(self.shunt)
@@ -66,6 +73,13 @@ class Grid:
     @cached_property
     def link(self) -> dict[str, int]:
         return {branch.branch: i for i, branch in enumerate(self.branches)}
+
+    def line(self, tcsc: Tcsc) -> tuple[Line, tuple[int, int]]:
+        """A TCSC's branch, and the nodes at its ends."""
+        link = self.link[tcsc.branch]
+        z, turn = self.impedance[link], 1 / self.ratio[link]
+        line = Line(z.real, z.imag / (1 - tcsc.compensation), turn.real, turn.imag, tcsc.compensation)
+        return line, (int(self.from_node[link]), int(self.to_node[link]))
 
     @cached_property
     def two_ports(self) -> Complexes:
@@ -123,7 +137,11 @@ def build_grid(case: Case) -> Grid:
     base = case.settings.base_mva
     node = {bus.bus: i for i, bus in enumerate(buses)}
     ends = [[node[branch.from_bus], node[branch.to_bus]] for branch in branches]
-    insertions, couplings = _insert_series_devices(case, branches, node, ends)
+    facts = live_facts(case)
+    insertions, couplings = _insert_series_devices(facts, branches, node, ends)
+    tcscs = [device for device in facts if isinstance(device, Tcsc)]
+    remaining = {tcsc.branch: 1 - tcsc.compensation for tcsc in tcscs}
+    impedances = (complex(b.r_pu, b.x_pu * remaining.get(b.branch, 1.0)) for b in branches)
 
     def per_node(values: Iterable[Any]) -> Complexes:
         return np.array([*values, *[0] * len(couplings)], dtype=complex)
@@ -146,7 +164,7 @@ def build_grid(case: Case) -> Grid:
         node=node,
         from_node=from_node,
         to_node=to_node,
-        impedance=np.array([*(complex(b.r_pu, b.x_pu) for b in branches), *couplings], dtype=complex),
+        impedance=np.array([*impedances, *couplings], dtype=complex),
         charging=per_link(branch.b_pu for branch in branches).real,
         ratio=per_link((branch.tap for branch in branches), coupling=1) * np.exp(1j * shift),
         from_shunt=per_link(complex(branch.g_from_pu, branch.b_from_pu) for branch in branches),
@@ -157,16 +175,18 @@ def build_grid(case: Case) -> Grid:
         v_set=per_node(bus.v_set_pu or 1.0 for bus in buses).real,
         generator_node=np.array([node[unit.bus] for unit in generators], dtype=np.intp),
         generation=np.array([complex(unit.p_mw, unit.q_mvar) for unit in generators]) / base,
+        svcs=[device for device in facts if isinstance(device, Svc)],
+        tcscs=tcscs,
     )
 
 
 def _insert_series_devices(
-    case: Case, branches: list[Branch], node: dict[str, int], ends: list[list[int]]
+    facts: list[Facts], branches: list[Branch], node: dict[str, int], ends: list[list[int]]
 ) -> tuple[list[Insertion], list[complex]]:
     """Move each device's branches to new internal nodes, and add to `ends` the links that reach them."""
     insertions: list[Insertion] = []
     couplings: list[complex] = []
-    for device in live_facts(case):
+    for device in facts:
         if isinstance(device, Ipfc):
             nodes = [node[device.bus]]
             for name in device.branches():

@@ -1,4 +1,4 @@
-"""The load flow: a start, then the IPFCs' set-points, then the reactive limits."""
+"""The load flow: a start, then the series devices' set-points, then the reactive limits."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..case.case import Case
+from ..devices.tcsc import FlowTcsc
 from ..messages import Message, SolveError
-from .controls import Control, HeldFlows
+from .controls import Control, HeldFlows, HeldSeriesFlow, HeldVoltage
 from .grid import Grid, Insertion, build_grid
 from .newton import Attempt, Balances, State
 from .operating_point import OperatingPoint, converters_at
@@ -28,7 +29,7 @@ class LoadFlowError(SolveError):
 
 
 class SetPointError(LoadFlowError):
-    """The grid solves with its IPFCs idle, but not at their set-points. The `remedy` idles those to blame."""
+    """The grid solves with its series devices idle, but not at their set-points. The `remedy` idles those to blame."""
 
 
 def solve(case: Case) -> OperatingPoint:
@@ -53,15 +54,47 @@ def _settle(case: Case, regulation: Regulation, start: State | None, iterations:
     """The solution with a given set of buses at their limits."""
     grid = regulation.scheduled
     holding = [insertion for insertion in grid.insertions if insertion.device.regulating]
-    controls: list[Control] = [*regulation.remote, *(HeldFlows(i, _set_points(grid, i)) for i in holding)]
+    series = _series_controls(grid)
+    controls = [*_voltage_controls(regulation), *series, *(HeldFlows(i, _set_points(grid, i)) for i in holding)]
     attempt = None
     if start is not None:
         attempt = _balances(regulation, controls).solve(grid, start, controls, _RAMP_ITERATIONS if holding else 20)
     if attempt is None or not attempt.converged:
         attempt = _solve_idle(regulation)
+        if series:
+            attempt = _hold_series_flows(regulation, attempt)
         if holding:
             attempt = _ramp(regulation, attempt, holding) or _blame(regulation, attempt, holding)
     return OperatingPoint(case, regulation, controls, attempt.state, iterations + attempt.iterations)
+
+
+def _voltage_controls(regulation: Regulation) -> list[Control]:
+    """The remote regulators and the SVCs. A bus's voltage is held by its generators, or else by its first SVC."""
+    grid, controls = regulation.grid, list[Control](regulation.remote)
+    taken = {*regulation.held.tolist(), *(control.regulated for control in regulation.remote)} if grid.svcs else set()
+    for svc in grid.svcs:
+        controls.append(HeldVoltage(grid, svc, holds=grid.node[svc.bus] not in taken))
+        taken.add(grid.node[svc.bus])
+    return controls
+
+
+def _series_controls(grid: Grid) -> list[Control]:
+    return [HeldSeriesFlow(grid, tcsc) for tcsc in grid.tcscs if isinstance(tcsc, FlowTcsc)]
+
+
+def _hold_series_flows(regulation: Regulation, idle: Attempt) -> Attempt:
+    """From the solution at the TCSCs' set compensation, since they can move no flow at a flat start."""
+    grid = regulation.scheduled
+    series = _series_controls(grid)
+    controls = [*_voltage_controls(regulation), *series]
+    attempt = _balances(regulation, controls).solve(grid, idle.state, controls)
+    if not attempt.converged:
+        names = [control.name for control in series]
+        raise SetPointError(
+            Message("{names} cannot hold the flow: bring p_ref_mw nearer, or set the model to reactance", names=names),
+            remedy={f"{name}.model": "reactance" for name in names},
+        )
+    return replace(attempt, iterations=idle.iterations + attempt.iterations)
 
 
 def _balances(regulation: Regulation, controls: Sequence[Control]) -> Balances:
@@ -74,7 +107,7 @@ def _set_points(grid: Grid, insertion: Insertion) -> list[float]:
 
 
 def _solve_idle(regulation: Regulation) -> Attempt:
-    grid, controls = regulation.scheduled, regulation.remote
+    grid, controls = regulation.scheduled, _voltage_controls(regulation)
     balances = _balances(regulation, controls)
     for start in starting_points(grid, regulation.slack, regulation.held):
         attempt = balances.solve(grid, start, controls)
@@ -100,10 +133,11 @@ def _solve_idle(regulation: Regulation) -> Attempt:
 def _ramp(regulation: Regulation, idle: Attempt, holding: Sequence[Insertion]) -> Attempt | None:
     """Move the set-points from the idle flows to their values, halving the step when Newton fails."""
     grid = regulation.scheduled
+    others = [*_voltage_controls(regulation), *_series_controls(grid)]
     spans = [(i, np.array(converters_at(i, idle.state).held), np.array(_set_points(grid, i))) for i in holding]
 
     def controls_at(fraction: float) -> list[Control]:
-        return [*regulation.remote, *(HeldFlows(i, list(a + fraction * (b - a))) for i, a, b in spans)]
+        return [*others, *(HeldFlows(i, list(a + fraction * (b - a))) for i, a, b in spans)]
 
     balances = _balances(regulation, controls_at(0))
     state, iterations, reached, step = idle.state, idle.iterations, 0.0, 1.0

@@ -12,6 +12,8 @@ import numpy as np
 from ..case.case import Case
 from ..devices.arithmetic import Complexes, Floats, Phasor
 from ..devices.ipfc import SERIES_VOLTAGES, Converters, converters
+from ..devices.svc import Svc
+from ..devices.tcsc import Tcsc
 from .controls import Control
 from .grid import Grid, Insertion, accumulate
 from .newton import State
@@ -19,6 +21,9 @@ from .regulation import Regulation
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+_AT_LIMIT = 1e-9
 
 
 def series_voltages(insertion: Insertion, state: State) -> Floats:
@@ -33,7 +38,7 @@ def converters_at(insertion: Insertion, state: State) -> Converters:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OperatingPoint:
-    """The tables `buses`, `branches`, `generators` and `ipfcs` hold the rows that are in service."""
+    """The tables `buses`, `branches`, `generators`, `ipfcs`, `svcs` and `tcscs` hold the rows that are in service."""
 
     case: Case
     regulation: Regulation
@@ -48,6 +53,20 @@ class OperatingPoint:
     def grid(self) -> Grid:
         return self.regulation.grid
 
+    def susceptance(self, svc: Svc) -> float:
+        return float(np.clip(self.state.unknowns[svc.id][0], *svc.span(self.grid.base_mva)))
+
+    def compensation(self, tcsc: Tcsc) -> float:
+        found = tcsc.compensation + self.state.unknowns.get(tcsc.id, [0.0])[0]
+        return float(np.clip(found, tcsc.compensation_min, tcsc.compensation_max))
+
+    def compensated(self, tcsc: Tcsc) -> tuple[Complexes, float]:
+        """The currents that a TCSC injects at the ends of its branch, and the active flow through it."""
+        line, nodes = self.grid.line(tcsc)
+        at_from, at_to = (Phasor(v.real, v.imag) for v in self.state.voltage[list(nodes)])
+        *currents, flow = line.compensated(at_from, at_to, self.compensation(tcsc))
+        return np.array([complex(i.re, i.im) for i in currents]), float(flow)
+
     @cached_property
     def generated(self) -> Complexes:
         """The generation at each node, per unit."""
@@ -57,6 +76,10 @@ class OperatingPoint:
         for insertion in grid.insertions:
             injections = converters_at(insertion, self.state).injections
             current[list(insertion.nodes)] -= [complex(i.re, i.im) for i in injections]
+        for tcsc in grid.tcscs:
+            current[list(grid.line(tcsc)[1])] -= self.compensated(tcsc)[0]
+        for svc in grid.svcs:
+            current[grid.node[svc.bus]] += 1j * self.susceptance(svc) * voltage[grid.node[svc.bus]]
         return voltage * current.conj() + grid.demand(self.state.magnitude)
 
     @cached_property
@@ -67,8 +90,13 @@ class OperatingPoint:
     @cached_property
     def flows(self) -> tuple[Complexes, Complexes]:
         """The power that enters each live branch at its from end and its to end, per unit."""
-        at_from, at_to = self.grid.link_flows(self.state.voltage)
-        return at_from[: len(self.grid.branches)], at_to[: len(self.grid.branches)]
+        grid, voltage = self.grid, self.state.voltage
+        at_from, at_to = grid.link_flows(voltage)
+        for tcsc in grid.tcscs:
+            injected = voltage[list(grid.line(tcsc)[1])] * self.compensated(tcsc)[0].conj()
+            at_from[grid.link[tcsc.branch]] -= injected[0]
+            at_to[grid.link[tcsc.branch]] -= injected[1]
+        return at_from[: len(grid.branches)], at_to[: len(grid.branches)]
 
     @property
     def losses_mw(self) -> float:
@@ -132,7 +160,33 @@ class OperatingPoint:
                 figures = (flow.re, flow.im, power.re, power.im)
                 rows.append((ipfc.id, ipfc.mode, branch, *series, *(figure * base for figure in figures)))
         names = ["ipfc", "mode", "branch", "vp_pu", "vq_pu", "flow_mw", "flow_mvar", "converter_mw", "converter_mvar"]
-        return _frame({name: [row[i] for row in rows] for i, name in enumerate(names)})
+        return _rows(names, rows)
+
+    @property
+    def svcs(self) -> pd.DataFrame:
+        base, rows = self.grid.base_mva, []
+        for svc in self.grid.svcs:
+            v, b = self.state.magnitude[self.grid.node[svc.bus]], self.susceptance(svc)
+            rows.append((svc.id, svc.bus, v, b * v * v * base, b, on_limit(b, *svc.span(base))))
+        return _rows(["svc", "bus", "vm_pu", "q_mvar", "b_pu", "at_limit"], rows)
+
+    @property
+    def tcscs(self) -> pd.DataFrame:
+        """`x_pu` is the reactance that each adds to its branch, which is negative when it compensates."""
+        grid, rows = self.grid, []
+        for tcsc in grid.tcscs:
+            share, flow = self.compensation(tcsc), self.compensated(tcsc)[1] * grid.base_mva
+            at_limit = on_limit(share, tcsc.compensation_min, tcsc.compensation_max)
+            rows.append((tcsc.id, tcsc.branch, share, -share * grid.line(tcsc)[0].x, flow, at_limit))
+        return _rows(["tcsc", "branch", "compensation", "x_pu", "flow_mw", "at_limit"], rows)
+
+
+def on_limit(value: float, low: float, high: float) -> bool:
+    return not low + _AT_LIMIT < value < high - _AT_LIMIT
+
+
+def _rows(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
+    return _frame({name: [row[i] for row in rows] for i, name in enumerate(names)})
 
 
 def _power(prefix: str, power: Complexes) -> dict[str, Floats]:
