@@ -24,10 +24,10 @@ class Simplified(Standard, Exciter):
     efd_min_pu: float | None = column("Lowest field voltage", "pu", default=None, typical=-5.0)
     efd_max_pu: float | None = column("Highest field voltage", "pu", default=None, typical=5.0)
 
-    def field_voltage(self, io: Blocks) -> Signal:
+    def amplified(self, io: Blocks, state: str) -> Signal:
         error = io.setpoint("v_ref") - io.read("v") + io.read("v_s")
         reduced = io.lead_lag("reduction", error, self.ta_tb * self.tb_s, self.tb_s)
-        return io.lag("efd", self.ka * reduced, self.te_s, self.efd_min_pu, self.efd_max_pu)
+        return io.lag(state, self.ka * reduced, self.te_s, self.efd_min_pu, self.efd_max_pu)
 
 
 class Sexs(Simplified):
@@ -37,6 +37,9 @@ class Sexs(Simplified):
     linear = True
 
     model: Literal["sexs"] = "sexs"
+
+    def field_voltage(self, io: Blocks) -> Signal:
+        return self.amplified(io, "efd")
 
 
 class Scrx(Simplified):
@@ -49,7 +52,7 @@ class Scrx(Simplified):
     rc_rfd: float = column("Crowbar over field resistance; 0 lets the current reverse", default=0.0, ge=0)
 
     def field_voltage(self, io: Blocks) -> Signal:
-        efd = super().field_voltage(io) * (io.read("v") if self.supply == "bus" else 1.0)
+        efd = self.amplified(io, "firing") * (io.read("v") if self.supply == "bus" else 1.0)
         ifd = io.read("ifd")
         return np.where((self.rc_rfd > 0) & (ifd.real < 0), -self.rc_rfd * ifd, efd)
 
