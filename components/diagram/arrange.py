@@ -6,7 +6,7 @@ Stress majorization (Gansner, Koren and North, 2004) over near pairs and a few p
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import count
 
@@ -52,10 +52,9 @@ def _island(graph: sparse.csr_array[np.float64]) -> Complexes:
     points = _relax(_first_guess(hops), *_pairs(graph, pivots, hops))
     links = np.column_stack(sparse.triu(graph).nonzero())
     points = _level(points, links) * _roominess(points)
-    taken: set[complex] = set()
+    board = Board()
     for bus in np.argsort(-np.diff(graph.indptr), kind="stable"):
-        points[bus] = next(cell for cell in cells_around(points[bus]) if cell not in taken)
-        taken.add(points[bus])
+        points[bus] = board.take_near(points[bus])
     return untangle(points, links)
 
 
@@ -64,12 +63,30 @@ def _roominess(points: Complexes) -> float:
     plane = np.column_stack([points.real, points.imag])
     reach = KDTree(plane).query(plane, k=[min(_CROWD, len(points) - 1) + 1])[0]
     needed = np.sqrt(min(_CROWD, len(points) - 1) / np.pi / _FILLED)
-    return max(1.1, float(needed / np.quantile(reach, 0.25)))
+    return float(np.clip(needed / max(np.quantile(reach, 0.25), 1e-6), 1.1, 1.1 + len(points) ** 0.5 / 4))
 
 
-def cells_around(point: complex) -> Iterator[complex]:
+class Board:
+    """Hands out free cells. Searches from one cell carry on where the last stopped, so that a crowd costs little."""
+
+    def __init__(self, taken: Iterable[complex] = ()) -> None:
+        self._taken = set(map(nearest_cell, taken))
+        self._searches: dict[complex, Iterator[complex]] = {}
+
+    def take_near(self, point: complex) -> complex:
+        search = self._searches.setdefault(nearest_cell(point), _cells_around(point))
+        cell = next(cell for cell in search if cell not in self._taken)
+        self._taken.add(cell)
+        return cell
+
+
+def nearest_cell(point: complex) -> complex:
+    return complex(round(point.real), round(point.imag))
+
+
+def _cells_around(point: complex) -> Iterator[complex]:
     """Every cell, ring by ring, the nearest first."""
-    centre = complex(round(point.real), round(point.imag))
+    centre = nearest_cell(point)
     yield centre
     for r in count(1):
         ring = [centre + complex(r, k) * turn for turn in (1, 1j, -1, -1j) for k in range(-r, r)]

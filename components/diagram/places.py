@@ -12,11 +12,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...engine.case.case import Case
-from .arrange import arrange, cells_around
+from .arrange import Board, arrange, nearest_cell
 from .geography import Mercator
 
 STEP = 120
 _LAID_OUT_STEP = 140
+_SAME_SPOT = 20
 _FARTHEST = 1e9
 
 
@@ -71,24 +72,16 @@ def _scale(points: list[complex], is_map: bool) -> float:
     scale = STEP / spacing
     if is_map:  # buses crowd around cities, and their spacing alone would make a vast, empty map
         scale = min(scale, 3 * STEP * len(points) ** 0.5 / max(np.ptp(distinct, axis=0).max(), spacing))
-    return 1.0 if 0.4 <= scale <= 2 and not is_map else float(2.0 ** np.round(np.log2(scale)))
-
-
-def _cell(point: complex, size: float) -> complex:
-    return complex(round(point.real / size), round(point.imag / size))
+    return 1.0 if 0.25 <= scale <= 2 and not is_map else float(2.0 ** np.round(np.log2(scale)))
 
 
 def _separate(points: dict[str, complex]) -> None:
     """Buses at one spot, as those of a substation are on a map, step aside."""
-    size, gap = STEP / 6, 0.75 * STEP
-    taken: set[complex] = set()
-    searches = {}
+    board, spots = Board(point / STEP for point in points.values()), set()
     for bus, point in points.items():
-        if (cell := _cell(point, size)) in taken:
-            if cell not in searches:
-                searches[cell] = cells_around(0j)
-            points[bus] = next(p for step in searches[cell] if _cell(p := point + gap * step, size) not in taken)
-        taken.add(_cell(points[bus], size))
+        if (spot := nearest_cell(point / _SAME_SPOT)) in spots:
+            points[bus] = STEP * board.take_near(point / STEP)
+        spots.add(spot)
 
 
 def _add_missing(case: Case, points: dict[str, complex]) -> None:
@@ -98,13 +91,11 @@ def _add_missing(case: Case, points: dict[str, complex]) -> None:
         neighbours[branch.from_bus].append(branch.to_bus)
         neighbours[branch.to_bus].append(branch.from_bus)
     below = complex(min(p.real for p in points.values()), max(p.imag for p in points.values()) + STEP)
-    taken = {_cell(point, STEP) for point in points.values()}
-    taken |= {_cell((points[a] + points[b]) / 2, STEP) for a in points for b in neighbours[a] if b in points}
+    midways = [(points[a] + points[b]) / 2 for a in points for b in neighbours[a] if b in points]
+    board = Board(point / STEP for point in (*points.values(), *midways))
     waiting = deque(sorted(neighbours, key=lambda bus: points.keys().isdisjoint(neighbours[bus])))
     while waiting:
         if (bus := waiting.popleft()) not in points:
             near = [points[other] for other in neighbours[bus] if other in points] or [below]
-            cell = next(cell for cell in cells_around(sum(near) / len(near) / STEP) if cell not in taken)
-            taken.add(cell)
-            points[bus] = STEP * cell
+            points[bus] = STEP * board.take_near(sum(near) / len(near) / STEP)
             waiting.extendleft(neighbours[bus])

@@ -63,7 +63,7 @@ def text(centre: complex, words: str, style: str = "") -> str:
 
 def path(outline: str, origin: complex, direction: complex = 1, style: str = "") -> str:
     """An outline that is written as pointing right from 0,0, set at `origin` and pointing in `direction`."""
-    turn = round(math.degrees(math.atan2(direction.imag, direction.real)))
+    turn = round(math.degrees(math.atan2(direction.imag, direction.real))) % 360
     return f'<path class="{style}" d="{outline}" transform="translate({pair(origin)})rotate({turn})"/>'
 
 
