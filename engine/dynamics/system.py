@@ -111,13 +111,7 @@ class System:
         if network == "series-only":
             shunts = ("charging", "shunt", "from_shunt", "to_shunt")
             grid = replace(grid, **{name: 0 * getattr(grid, name) for name in shunts})
-        r, c = (index + self.n_states for index in grid.pattern)
-        n, g, b = grid.size, grid.entries.real, grid.entries.imag
-        return (
-            np.concatenate([r, r, r + n, r + n]),
-            np.concatenate([c, c + n, c, c + n]),
-            -np.concatenate([g, -b, b, g]),
-        )
+        return network_terms(grid, self.n_states)
 
     @staticmethod
     def _own(members: list[tuple[Unit, Group]], kind: str) -> tuple[list[Unit], list[str]]:
@@ -143,6 +137,13 @@ class System:
         signature, places = group.signatures[method], self.places[group]
         reads, writes = (np.array([places[key] for key in keys]) for keys in (signature.inputs, signature.outputs))
         return Part(group, method, signature, reads, writes)
+
+
+def network_terms(grid: Grid, first: int) -> Triplets:
+    """The derivatives of the current balances by the voltages, both counted from the place `first`."""
+    r, c = (index + first for index in grid.pattern)
+    n, g, b = grid.size, grid.entries.real, grid.entries.imag
+    return np.concatenate([r, r, r + n, r + n]), np.concatenate([c, c + n, c, c + n]), -np.concatenate([g, -b, b, g])
 
 
 def _firsts(owners: list[Unit], start: int) -> dict[Unit, int]:

@@ -1,0 +1,67 @@
+"""The critical clearing time: the longest that a fault may last with every angle staying within a limit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...case.case import Case
+from ...case.rows import LoadModel
+from ...messages import Message
+from ...network.operating_point import OperatingPoint
+from ...progress import Report, silently
+from .curves import Simulation
+from .events import Contingency
+from .run import LONGEST_RUN_S, Start, simulate, within
+
+LONGEST_FAULT_S = 1.024
+_HALVINGS = 11
+"""They leave half a millisecond in doubt."""
+
+
+@dataclass(frozen=True)
+class ClearingTime:
+    """`seconds` is None if the grid does not survive even instant clearing; `is_lower_bound` if it always survives."""
+
+    seconds: float | None
+    is_lower_bound: bool
+    message: Message
+
+
+def clearing_time(
+    source: Case | OperatingPoint | Start,
+    contingency: Contingency,
+    *,
+    max_angle_deg: float = 100.0,
+    until_s: float = 2.0,
+    loads: LoadModel | None = None,
+    report: Report = silently,
+) -> ClearingTime:
+    """Bisect on runs of `until_s` that begin with the fault. A run that does not converge counts as lost."""
+    within("until_s", until_s, 0.2, LONGEST_RUN_S)
+    start, longest = Start.of(source, loads), min(LONGEST_FAULT_S, until_s * 0.512)
+
+    def run(duration_s: float, number: int) -> Simulation:
+        return simulate(
+            start,
+            contingency.events(duration_s),
+            until_s,
+            max_angle_deg=max_angle_deg,
+            report=lambda event: report({"done": (number + event["done"]) / (_HALVINGS + 1)}),
+        )
+
+    survived, lost, failure = 0.0, longest, None
+    for number in range(_HALVINGS):
+        middle = (survived + lost) / 2
+        if (result := run(middle, number)).survived:
+            survived = middle
+        else:
+            lost, failure = middle, result
+    if failure is None and (failure := run(longest, _HALVINGS)).survived:
+        return ClearingTime(
+            longest, True, Message("The grid survives this fault for {time:g} s or more.", time=longest)
+        )
+    if survived == 0 and not (failure := run(0.0, _HALVINGS)).survived:
+        message = Message("The grid does not survive even instant clearing. {cause}", cause=failure.message)
+        return ClearingTime(None, False, message)
+    message = Message("Clear the fault within {time:.3f} s. Any later: {cause}", time=survived, cause=failure.message)
+    return ClearingTime(round(survived, 6), False, message)

@@ -1,0 +1,145 @@
+"""What a run records, and its result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+
+from ...devices.arithmetic import Floats
+from ...devices.ipfc import SERIES_VOLTAGES
+from ...messages import Message
+from .rotors import rotor_states
+from .switching import Circuit, Switchyard
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Quantity: TypeAlias = Literal["angle_deg", "speed_pu", "vm_pu", "flow_mw", "control_pu"]
+Outcome: TypeAlias = Literal["completed", "lost-synchronism", "not-converged"]
+
+_CONTROLS = {"efd", "v_s", "pm", "v_sup", "b", "compensation", *SERIES_VOLTAGES}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curves:
+    """`values[quantity]` has a row for each time and a column for each of `names[quantity]`.
+
+    Angles are about the centre of inertia, speeds are deviations from nominal, and flows are active
+    powers at the from end. A machine that has tripped has no angle and no speed.
+    """
+
+    time_s: Floats
+    names: Mapping[Quantity, list[str]]
+    values: Mapping[Quantity, Floats]
+
+    def table(self, quantity: Quantity) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.values[quantity], pd.Index(self.time_s, name="time_s"), self.names[quantity])
+
+    def columns(self, quantity: Quantity) -> dict[str, Floats]:
+        return dict(zip(self.names[quantity], self.values[quantity].T, strict=True))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Curves):
+    """A run as far as it got. `area` is the time integral of |Σ Pa·θ|, in pu·degree·s."""
+
+    outcome: Outcome
+    message: Message
+    notes: tuple[Message, ...]
+    peak_angle_deg: float
+    area: float
+
+    def __repr__(self) -> str:
+        return f"Simulation({self.message})"
+
+    @property
+    def survived(self) -> bool:
+        return self.outcome == "completed"
+
+
+class Instruments:
+    """Reads every quantity off the system's variables."""
+
+    def __init__(self, yard: Switchyard) -> None:
+        system, grid, signals = yard.system, yard.grid, yard.system.signals
+        machines = [system.state_units[state] for state in rotor_states(system)]
+        controls = [name for name, i in signals.items() if system.is_written[i] and name.split(".")[-1] in _CONTROLS]
+        self.names: dict[Quantity, list[str]] = {
+            "angle_deg": [unit.device.id for unit in machines],
+            "speed_pu": [unit.device.id for unit in machines],
+            "vm_pu": list(grid.node),
+            "flow_mw": list(grid.link),
+            "control_pu": controls,
+        }
+        self._places = {name: [signals[unit.signal(name)] for unit in machines] for name in ("speed", "pm", "pe")}
+        self._places["controls"] = [signals[name] for name in controls]
+        self._places["added"] = [signals[f"{tcsc.id}.added_from"] for tcsc in grid.tcscs]
+        self._compensated = [grid.link[tcsc.branch] for tcsc in grid.tcscs]
+        self._ratings = np.array([unit.constants["rating"] for unit in machines])
+
+    def read(self, circuit: Circuit, variables: Floats) -> tuple[dict[Quantity, Floats], Floats]:
+        """The quantities for rows of variables, and the dot product of accelerating powers and angles."""
+        system, grid, rotors, places = circuit.equations.system, circuit.equations.grid, circuit.rotors, self._places
+        values = circuit.equations.evaluate(variables).values
+        voltage = values[:, system.real_voltages] + 1j * values[:, system.imaginary_voltages]
+        at_from, at_to = voltage[:, grid.from_node], voltage[:, grid.to_node]
+        flows = (at_from * np.conj(grid.two_ports[0] * at_from + grid.two_ports[1] * at_to)).real
+        flows[:, self._compensated] += values[:, places["added"]]
+        angles = rotors.about_centre(values)
+        surplus = (values[:, places["pm"]] - values[:, places["pe"]]) * self._ratings * rotors.running
+        readings: dict[Quantity, Floats] = {
+            "angle_deg": angles,
+            "speed_pu": np.where(rotors.running, values[:, places["speed"]], np.nan),
+            "vm_pu": np.abs(voltage[:, : len(grid.buses)]),
+            "flow_mw": flows[:, : len(grid.branches)] * grid.base_mva,
+            "control_pu": values[:, places["controls"]],
+        }
+        return readings, np.nansum(rotors.accelerating(surplus) * angles, axis=1)
+
+
+class Recorder:
+    """Takes samples, reads them in batches, and keeps few enough that memory stays bounded."""
+
+    BATCH = 64
+    MOST_SAMPLES = 6000
+    MOST_NUMBERS = 4_000_000
+
+    def __init__(self, yard: Switchyard, expected: int, watch: Callable[[Curves], None] | None) -> None:
+        self._instruments, self._watch = Instruments(yard), watch
+        width = sum(len(names) for names in self._instruments.names.values())
+        self._stride = 1 + expected // min(self.MOST_SAMPLES, self.MOST_NUMBERS // width)
+        self._times: list[Floats] = []
+        self._variables: list[Floats] = []
+        self._kept: list[Curves] = []
+        self._count, self._last = 0, (0.0, 0.0)
+        self.peak_angle_deg = self.area = 0.0
+
+    def add(self, circuit: Circuit, times: Floats, variables: Floats, closing: bool = False) -> None:
+        """The last sample of a circuit must be `closing`. Such a sample is always kept."""
+        self._times.append(times)
+        self._variables.append(variables)
+        if closing or sum(map(len, self._times)) >= self.BATCH:
+            self._read(circuit, np.concatenate(self._times), np.concatenate(self._variables), closing)
+            self._times, self._variables = [], []
+
+    def _read(self, circuit: Circuit, times: Floats, variables: Floats, closing: bool) -> None:
+        readings, dot = self._instruments.read(circuit, variables)
+        self.peak_angle_deg = float(np.nanmax(np.abs(readings["angle_deg"]), initial=self.peak_angle_deg))
+        self.area += float(np.trapezoid([self._last[1], *np.abs(dot)], [self._last[0], *times]))
+        self._last = times[-1], abs(dot[-1])
+        kept = (self._count + np.arange(len(times))) % self._stride == 0
+        kept[-1] |= closing
+        self._count += len(times)
+        self._kept.append(Curves(times[kept], self._instruments.names, {q: v[kept] for q, v in readings.items()}))
+        if self._watch and kept.any():
+            self._watch(self._kept[-1])
+
+    def result(self, outcome: Outcome, message: Message, notes: list[Message]) -> Simulation:
+        time_s, names = np.concatenate([part.time_s for part in self._kept]), self._instruments.names
+        values = {quantity: np.concatenate([part.values[quantity] for part in self._kept]) for quantity in names}
+        return Simulation(time_s, names, values, outcome, message, tuple(notes), self.peak_angle_deg, self.area)

@@ -1,0 +1,213 @@
+"""A run: from rest, through each event, to its end or to where the grid fails."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...case.case import Case
+from ...case.cells import parse_settings
+from ...case.rows import LoadModel
+from ...devices.arithmetic import Floats
+from ...devices.ipfc import Ipfc
+from ...devices.loads import IMPEDANCE_BELOW_PU
+from ...messages import InputError, Message
+from ...network.load_flow import solve
+from ...network.operating_point import OperatingPoint
+from ...progress import Report, silently
+from ..equilibrium import Equilibrium, initialize
+from ..unit import Unit
+from .curves import Curves, Outcome, Recorder, Simulation
+from .events import Event
+from .radau import Radau
+from .settling import DivergenceError, settle
+from .switching import Circuit, Switchyard
+
+LONGEST_RUN_S = 600.0
+SAMPLE_S = 0.01
+JUST_AFTER_S = 1e-6
+"""A jump is drawn by a sample at its time and another this much later, so that times always increase."""
+
+
+def within(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        limits = {"low": low, "high": high}
+        raise InputError(
+            Message("{name} is {value:g}; it must be from {low:g} to {high:g}", name=name, value=value, **limits)
+        )
+
+
+@dataclass(frozen=True)
+class Start:
+    """A grid at rest, from which any number of runs can begin."""
+
+    equilibrium: Equilibrium
+    loads: LoadModel
+
+    @classmethod
+    def of(cls, source: Case | OperatingPoint | Start, loads: LoadModel | None = None) -> Start:
+        if isinstance(source, Start):
+            return source
+        point = solve(source) if isinstance(source, Case) else source
+        loads = parse_settings({"load_model": loads or point.case.settings.load_model}).load_model
+        return cls(initialize(point, loads), loads)
+
+
+def simulate(
+    source: Case | OperatingPoint | Start,
+    events: Sequence[Event] = (),
+    until_s: float = 10.0,
+    *,
+    loads: LoadModel | None = None,
+    max_angle_deg: float = 180.0,
+    step_s: float = 0.1,
+    tolerance: float = 1e-3,
+    report: Report = silently,
+    watch: Callable[[Curves], None] | None = None,
+) -> Simulation:
+    """Simulate a case, or a load flow of one, through some events.
+
+    The run ends early, with its curves, if an angle passes `max_angle_deg` or the equations have no solution.
+    `step_s` is the longest step; shorter ones keep each step's error under `tolerance`. `watch` is given
+    each new stretch of the curves.
+    """
+    within("until_s", until_s, SAMPLE_S, LONGEST_RUN_S)
+    within("max_angle_deg", max_angle_deg, 1, 1e6)
+    within("step_s", step_s, 1e-3, 0.5)
+    within("tolerance", tolerance, 1e-9, 0.1)
+    start = Start.of(source, loads)
+    with np.errstate(all="ignore"):
+        yard = Switchyard(start.equilibrium, start.loads, events)
+        recorder = Recorder(yard, int(until_s / SAMPLE_S), watch)
+        return _Run(yard, recorder, until_s, max_angle_deg, step_s, tolerance, report).finish()
+
+
+class _EndedError(Exception):
+    def __init__(self, outcome: Outcome, message: Message) -> None:
+        self.outcome, self.message = outcome, message
+
+
+@dataclass
+class _Run:
+    yard: Switchyard
+    recorder: Recorder
+    until_s: float
+    max_angle_deg: float
+    step_s: float
+    tolerance: float
+    report: Report
+    time_s: float = 0.0
+    notes: list[Message] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.variables = self.yard.start[: self.yard.system.first_signal]
+        self.circuit = self.yard.at(-1.0)
+        self.ipfcs = [unit for unit in self.yard.units if isinstance(unit.device, Ipfc)]
+        self.blocked: list[Unit] = []
+        self.sampled_s = -1.0
+        if beyond := [f"{unit.device.id} ({unit.device.table})" for unit in self.yard.beyond_limits]:
+            self.notes.append(Message("{names} start beyond a limit, which is widened to let them.", names=beyond))
+        if late := [time for time in self.yard.times if time >= self.until_s]:
+            self.notes.append(Message("The run ends before the event at {time:g} s.", time=late[0]))
+
+    def finish(self) -> Simulation:
+        try:
+            self._close()
+            for time_s in (time for time in self.yard.times if time < self.until_s):
+                self._integrate(time_s)
+                self._switch()
+            self._integrate(self.until_s)
+        except _EndedError as end:
+            return self.recorder.result(end.outcome, end.message, self.notes)
+        message = Message(
+            "The grid stays in step for {time:g} s; the largest angle is {angle:.1f}°.",
+            time=self.until_s,
+            angle=self.recorder.peak_angle_deg,
+        )
+        return self.recorder.result("completed", message, self.notes)
+
+    def _close(self) -> None:
+        """Sample the present state as the last of a stretch."""
+        self.sampled_s = max(self.time_s, self.sampled_s + JUST_AFTER_S)
+        self.recorder.add(self.circuit, np.array([self.sampled_s]), self.variables[None], closing=True)
+
+    def _switch(self) -> None:
+        """Take up the circuit that holds from now on. An IPFC is bypassed while a fault depresses its voltage."""
+        was_dead, circuit, variables = self.circuit.dead, self.yard.at(self.time_s, self.blocked), self.variables
+        try:
+            if circuit.is_faulted and self.ipfcs:
+                variables = settle(self.yard.at(self.time_s, self.ipfcs), variables)
+                circuit = self.yard.at(self.time_s, [*self.blocked, *self._depressed(variables)])
+            self.circuit, self.variables = circuit, settle(circuit, variables)
+        except DivergenceError as error:
+            self._recover(circuit, error)
+            return
+        self._close()
+        if lost := [self.yard.grid.bus_at(node) for node in np.setdiff1d(circuit.dead, was_dead)]:
+            names = list(dict.fromkeys(lost))
+            self.notes.append(Message("Buses {names} lose their supply at {time:g} s.", names=names, time=self.time_s))
+
+    def _depressed(self, variables: Floats) -> list[Unit]:
+        low = self.circuit.equations.magnitudes(variables) < IMPEDANCE_BELOW_PU
+        return [unit for unit in self.ipfcs if low[unit.terminals["bus"]]]
+
+    def _integrate(self, until_s: float) -> None:
+        while until_s - self.time_s > 1e-12:
+            radau = Radau(self.circuit, self.time_s, self.variables, self.step_s, self.tolerance)
+            try:
+                for step in radau.steps(until_s):
+                    self.time_s, self.variables = radau.time_s, radau.variables
+                    last_s = min(step.end_s, until_s - JUST_AFTER_S)
+                    times = SAMPLE_S * np.arange(self.sampled_s // SAMPLE_S, last_s // SAMPLE_S + 1)
+                    times = times[times > self.sampled_s + JUST_AFTER_S / 2]
+                    self._sample(times, step.at(times))
+                    self.report({"done": self.time_s / self.until_s})
+            except DivergenceError as error:
+                self._close()
+                self._recover(self.circuit, error)
+            else:
+                self.time_s = until_s
+                self._sample(np.array([until_s]), self.variables[None], closing=True)
+        self.time_s = until_s
+
+    def _sample(self, times: Floats, variables: Floats, closing: bool = False) -> None:
+        if not len(times):
+            return
+        angles = np.nan_to_num(np.abs(self.circuit.rotors.about_centre(variables)))
+        if (lost := (angles > self.max_angle_deg).any(axis=1)).any():
+            end = int(lost.argmax())
+            self.recorder.add(self.circuit, times[: end + 1], variables[: end + 1], closing=True)
+            message = Message(
+                "Synchronism is lost at {time:.2f} s: the angle of {name} passes {angle:g}°.",
+                time=times[end],
+                name=self.circuit.rotors.units[angles[end].argmax()].device.id,
+                angle=self.max_angle_deg,
+            )
+            raise _EndedError("lost-synchronism", message)
+        self.recorder.add(self.circuit, times, variables, closing)
+        self.sampled_s = times[-1]
+
+    def _recover(self, circuit: Circuit, error: DivergenceError) -> None:
+        """Go on without an IPFC whose DC link cannot be balanced, as its protection would; else end the run."""
+        system = self.yard.system
+        if running := [unit for unit in self.ipfcs if unit not in circuit.equations.off and unit not in self.blocked]:
+            owners = [*system.state_units, *[None] * (2 * system.grid.size), *system.unknown_units]
+            unit = next((unit for unit in running if unit is owners[error.place]), running[0])
+            self.blocked.append(unit)
+            note = Message(
+                "{name} is bypassed from {time:.3f} s on: the equations have no solution with it in control.",
+                name=unit.device.id,
+                time=self.time_s,
+            )
+            self.notes.append(note)
+            self._switch()
+            return
+        buses = [Message("bus {bus}", bus=system.grid.bus_at(node)) for node in range(system.grid.size)]
+        message = Message(
+            "The run does not converge at {time:.3f} s, at {place}. The voltage may have collapsed there.",
+            time=self.time_s,
+            place=[*system.state_names, *buses, *buses, *system.unknown_names][error.place],
+        )
+        raise _EndedError("not-converged", message)

@@ -1,0 +1,130 @@
+"""Solving for what jumps: the voltages after an event, and steps too rough for the integrator."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
+
+from ...devices.arithmetic import Floats, Signal
+from ...devices.loads import IMPEDANCE_BELOW_PU
+from .switching import Circuit
+
+_ITERATIONS = 10
+_SETTLED = 1e-5
+"""A Newton step this small leaves an error of about its square."""
+_RELAXATIONS = 500
+_RELAXED = 1e-6
+
+
+class DivergenceError(Exception):
+    """The equations have no solution nearby. `place` is the variable that Newton's method moved most."""
+
+    def __init__(self, place: int) -> None:
+        self.place = place
+
+
+class Pencil:
+    """The matrices s·M − J, for M the identity on the states that move. A pinned state's row is the identity's."""
+
+    def __init__(self, jacobian: sparse.csc_array[np.float64], n_states: int) -> None:
+        self._jacobian = jacobian
+        self._n = n_states
+        columns = np.repeat(np.arange(jacobian.shape[0]), np.diff(jacobian.indptr))
+        self._diagonal = np.flatnonzero(jacobian.indices == columns)[:n_states]
+
+    def factorize(self, s: complex, pinned: Signal) -> SuperLU[Signal]:
+        """Raises RuntimeError if the matrix is singular."""
+        jacobian, kept = self._jacobian, np.full(self._jacobian.shape[0], -1.0, dtype=type(s))
+        kept[: self._n][pinned] = 0.0
+        data = jacobian.data * kept[jacobian.indices]
+        data[self._diagonal] += np.where(pinned, 1.0, s)
+        matrix = sparse.csc_array((data, jacobian.indices, jacobian.indptr), jacobian.shape)
+        return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.001, relax=1, panel_size=1)
+
+
+def solve_padded(factors: SuperLU[Signal], side: Signal) -> Signal:
+    """The signals' equations always hold, so their side is zero and their solution is not needed."""
+    padded = np.zeros(factors.shape[0], side.dtype)
+    padded[: len(side)] = side
+    return factors.solve(padded)[: len(side)]
+
+
+def settle(circuit: Circuit, variables: Floats, step_s: float = 0.0) -> Floats:
+    """A backward Euler step by the full Newton method; one of no length moves no state.
+
+    Loads that keep their power can give the network two solutions, of which the higher is preferred.
+    They can also take away the one that it was on; it then jumps to another.
+    """
+    step = _EulerStep(circuit, variables[: circuit.equations.system.n_states], step_s)
+    try:
+        found = step.newton(variables)
+    except DivergenceError:
+        found = step.newton(step.relaxed(variables))
+    magnitude = circuit.equations.magnitudes(found)
+    magnitude[circuit.dead] = 1.0
+    if step_s or circuit.is_faulted or magnitude.min() >= IMPEDANCE_BELOW_PU:
+        return found
+    try:
+        return step.newton(step.with_voltages_scaled(found, 1 / magnitude.clip(1e-3, 1.0)))
+    except DivergenceError:
+        return found
+
+
+@dataclass(frozen=True)
+class _EulerStep:
+    circuit: Circuit
+    before: Floats
+    step_s: float
+
+    def newton(self, variables: Floats) -> Floats:
+        n = worst = len(self.before)
+        for _ in range(_ITERATIONS):
+            side, pinned, values = self._misses(variables)
+            change = solve_padded(self._factorized(values, pinned), side)
+            sizes = np.abs(change) / (1 + np.abs(variables))
+            if not np.isfinite(sizes).all():
+                break
+            variables, worst = variables + change, n + int(sizes[n:].argmax())
+            if sizes.max() < _SETTLED:
+                return variables
+        raise DivergenceError(worst)
+
+    def relaxed(self, variables: Floats) -> Floats:
+        """Iterate with the Jacobian of loads that are all impedances. That is slow, but does not circle a fold."""
+        _, pinned, values = self._misses(self.with_voltages_scaled(variables, 0.3))
+        factors, n = self._factorized(values, pinned | True), len(self.before)
+        for _ in range(_RELAXATIONS):
+            side = self._misses(variables)[0]
+            side[:n] = 0.0
+            variables = variables + (change := solve_padded(factors, side))
+            if not np.abs(change).max() > _RELAXED:
+                break
+        return variables
+
+    def with_voltages_scaled(self, variables: Floats, factor: Signal) -> Floats:
+        system, scaled = self.circuit.equations.system, variables.copy()
+        scaled[system.real_voltages] *= factor
+        scaled[system.imaginary_voltages] *= factor
+        return scaled
+
+    def _misses(self, variables: Floats) -> tuple[Floats, Signal, Floats]:
+        """Newton's right-hand side, which states are pinned, and the system's values."""
+        equations, n = self.circuit.equations, len(self.before)
+        now = equations.evaluate(variables[None])
+        self.circuit.rotors.turn_frame(now.residuals)
+        side, states = now.residuals[0], variables[:n]
+        (lowest,), (highest,) = now.bounds(equations.system)
+        free = self.before + self.step_s * side[:n]
+        pinned = ~((lowest < free) & (free < highest)) | (self.step_s == 0)
+        side[:n] = np.where(pinned, free.clip(lowest, highest) - states, (free - states) / (self.step_s or 1.0))
+        return side, pinned, now.values[0]
+
+    def _factorized(self, values: Floats, pinned: Signal) -> SuperLU[Signal]:
+        n = len(self.before)
+        try:
+            return Pencil(self.circuit.equations.jacobian(values), n).factorize(1 / (self.step_s or 1.0), pinned)
+        except RuntimeError:
+            raise DivergenceError(n) from None
