@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from ..devices.arithmetic import Complexes
+from ..devices.arithmetic import Complexes, Floats
 from ..devices.exciters import Exciter
 from .modal import Mode, Modes
 
@@ -31,7 +31,7 @@ def pss_sites(modes: Modes, mode: Mode | None = None) -> list[Site]:
         return []
     system = modes.model.system
     names = [unit.device.id for group in system.groups if isinstance(group.device, Exciter) for unit in group.units]
-    seen, moved = _vectors(modes, mode)
+    seen, moved = mode_vectors(modes, mode)
     places = [(name, system.signals[f"{name}.speed"], system.signals.get(f"{name}.v_ref")) for name in names]
     return _ranked(modes, mode, [(name, seen[speed] * moved[ref]) for name, speed, ref in places if ref is not None])
 
@@ -42,7 +42,7 @@ def svc_sites(modes: Modes, mode: Mode | None = None) -> list[Site]:
         return []
     system, voltage = modes.model.system, modes.model.equilibrium.point.state.voltage
     re, im = system.real_voltages, system.imaginary_voltages
-    seen, moved = _vectors(modes, mode)
+    seen, moved = mode_vectors(modes, mode)
     magnitude = (voltage.real * seen[re] + voltage.imag * seen[im]) / np.abs(voltage)
     residues = magnitude * (voltage.imag * moved[re] - voltage.real * moved[im])  # a susceptance injects −jB·V
     taken = {*(unit.bus for unit in system.grid.generators), *(svc.bus for svc in system.grid.svcs)}
@@ -55,23 +55,30 @@ def tcsc_sites(modes: Modes, mode: Mode | None = None) -> list[Site]:
         return []
     system, voltage = modes.model.system, modes.model.equilibrium.point.state.voltage
     grid, re, im = system.grid, system.real_voltages, system.imaginary_voltages
-    f, t, (yff, yft, _, _) = grid.from_node, grid.to_node, grid.two_ports
-    seen, moved = _vectors(modes, mode)
-
-    def flow_change(change: Complexes) -> Complexes:
-        """The change of the flow at each from end, for a small change of the voltages."""
-        current, more = yff * voltage[f] + yft * voltage[t], yff * change[f] + yft * change[t]
-        return np.asarray((change[f] * current.conj() + voltage[f] * more.conj()).real, dtype=complex)
-
-    flow = flow_change(seen[re].real + 1j * seen[im].real) + 1j * flow_change(seen[re].imag + 1j * seen[im].imag)
+    f, t = grid.from_node, grid.to_node
+    seen, moved = mode_vectors(modes, mode)
     into_to = 1j * (voltage[f] / grid.ratio - voltage[t])
     ends = ((t, into_to), (f, -into_to / grid.ratio.conj()))
-    residues = flow * sum(current.real * moved[re][node] + current.imag * moved[im][node] for node, current in ends)
+    effect = sum(current.real * moved[re][node] + current.imag * moved[im][node] for node, current in ends)
+    residues = flow_swings(modes, seen) * effect
     taken = {name for device in (*grid.tcscs, *(i.device for i in grid.insertions)) for name in device.branches()}
     return _ranked(modes, mode, [(name, residues[link]) for name, link in grid.link.items() if name not in taken])
 
 
-def _vectors(modes: Modes, mode: Mode) -> tuple[Complexes, Complexes]:
+def flow_swings(modes: Modes, seen: Complexes) -> Complexes:
+    """c·φ of the active flow at each link's from end, from the first of `mode_vectors`."""
+    system, voltage = modes.model.system, modes.model.equilibrium.point.state.voltage
+    f, t, (yff, yft, _, _) = system.grid.from_node, system.grid.to_node, system.grid.two_ports
+    re, im = seen[system.real_voltages], seen[system.imaginary_voltages]
+
+    def flow_change(change: Complexes) -> Floats:
+        current, more = yff * voltage[f] + yft * voltage[t], yff * change[f] + yft * change[t]
+        return np.asarray((change[f] * current.conj() + voltage[f] * more.conj()).real)
+
+    return flow_change(re.real + 1j * im.real) + 1j * flow_change(re.imag + 1j * im.imag)
+
+
+def mode_vectors(modes: Modes, mode: Mode) -> tuple[Complexes, Complexes]:
     """c·φ for every variable of the system and ψ·b for every equation, scaled so that ψ·φ = 1.
 
     Two sparse solves serve all channels at once.

@@ -137,8 +137,9 @@ class _Run:
         """Take up the circuit that holds from now on. An IPFC is bypassed while a fault depresses its voltage."""
         was_dead, circuit, variables = self.circuit.dead, self.yard.at(self.time_s, self.blocked), self.variables
         try:
-            if circuit.is_faulted and self.ipfcs:
+            if self.ipfcs and (circuit.is_faulted or self.circuit.is_faulted):
                 variables = settle(self.yard.at(self.time_s, self.ipfcs), variables)
+            if self.ipfcs and circuit.is_faulted:
                 circuit = self.yard.at(self.time_s, [*self.blocked, *self._depressed(variables)])
             self.circuit, self.variables = circuit, settle(circuit, variables)
         except DivergenceError as error:

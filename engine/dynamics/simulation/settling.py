@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from .switching import Circuit
 _ITERATIONS = 10
 _SETTLED = 1e-5
 """A Newton step this small leaves an error of about its square."""
-_RELAXATIONS = 500
+_RELAXATIONS = 300
 _RELAXED = 1e-6
 
 
@@ -59,18 +60,11 @@ def settle(circuit: Circuit, variables: Floats, step_s: float = 0.0) -> Floats:
     They can also take away the one that it was on; it then jumps to another.
     """
     step = _EulerStep(circuit, variables[: circuit.equations.system.n_states], step_s)
-    try:
-        found = step.newton(variables)
-    except DivergenceError:
-        found = step.newton(step.relaxed(variables))
-    magnitude = circuit.equations.magnitudes(found)
-    magnitude[circuit.dead] = 1.0
-    if step_s or circuit.is_faulted or magnitude.min() >= IMPEDANCE_BELOW_PU:
-        return found
-    try:
-        return step.newton(step.with_voltages_scaled(found, 1 / magnitude.clip(1e-3, 1.0)))
-    except DivergenceError:
-        return found
+    found = step.solve(variables)
+    if not (step_s or circuit.is_faulted) and step.is_depressed(found):
+        with suppress(DivergenceError):
+            return step.newton(step.lifted(found))
+    return found
 
 
 @dataclass(frozen=True)
@@ -78,6 +72,19 @@ class _EulerStep:
     circuit: Circuit
     before: Floats
     step_s: float
+
+    def solve(self, variables: Floats) -> Floats:
+        for start in (variables, self.lifted(variables), self.with_voltages_scaled(variables, 0.3)):
+            with suppress(DivergenceError):
+                return self.newton(start)
+        return self.newton(self.relaxed(variables))
+
+    def is_depressed(self, variables: Floats) -> bool:
+        live = np.delete(self.circuit.equations.magnitudes(variables), self.circuit.dead)
+        return bool((live < IMPEDANCE_BELOW_PU).any())
+
+    def lifted(self, variables: Floats) -> Floats:
+        return self.with_voltages_scaled(variables, 1 / self.circuit.equations.magnitudes(variables).clip(1e-3, 1.0))
 
     def newton(self, variables: Floats) -> Floats:
         n = worst = len(self.before)
@@ -95,11 +102,9 @@ class _EulerStep:
     def relaxed(self, variables: Floats) -> Floats:
         """Iterate with the Jacobian of loads that are all impedances. That is slow, but does not circle a fold."""
         _, pinned, values = self._misses(self.with_voltages_scaled(variables, 0.3))
-        factors, n = self._factorized(values, pinned | True), len(self.before)
+        factors = self._factorized(values, pinned)
         for _ in range(_RELAXATIONS):
-            side = self._misses(variables)[0]
-            side[:n] = 0.0
-            variables = variables + (change := solve_padded(factors, side))
+            variables = variables + (change := solve_padded(factors, self._misses(variables)[0]))
             if not np.abs(change).max() > _RELAXED:
                 break
         return variables
