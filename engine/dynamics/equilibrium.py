@@ -59,7 +59,7 @@ def initialize(point: OperatingPoint, loads: LoadModel | None = None, measured: 
 
     `loads` overrides what the case says of every load. `measured` adds signals such as `flow:7-8`.
     """
-    system = System(point.grid, gather_units(point, loads or point.case.settings.load_model, measured))
+    system = System(point.grid, gather_units(point, loads, measured))
     values = np.zeros(system.size)
     values[system.real_voltages] = point.state.voltage.real
     values[system.imaginary_voltages] = point.state.voltage.imag

@@ -48,7 +48,10 @@ def alone(device, *others):
 
     def limited(target, **signals):
         """The output, with limits acting, when some variables are far from rest."""
-        at = [signals.get(name, 0) + value for (_, name), value in zip(inputs, model.equilibrium.values[part.reads], strict=True)]
+        at = [
+            signals.get(name, 0) + value
+            for (_, name), value in zip(inputs, model.equilibrium.values[part.reads], strict=True)
+        ]
         return part.outputs(at, True)[outputs.index(target)].item()
 
     return SimpleNamespace(response=response, limited=limited, at=lambda name: model.equilibrium.value(f"G1.{name}"))
@@ -122,7 +125,9 @@ def test_simplified_exciters(model, supply, cells):
 
 
 @pytest.mark.parametrize("cells", [{}, {"kf": 0.02}, {"kf": 0.02, "ta_s": 0}, {"ta_s": 0, "tr_s": 0}])
-@pytest.mark.parametrize(("model", "own"), [("exst1", {}), ("esst1a", {"tc1_s": 0.3, "tb1_s": 0.1}), ("esst1a", {"vos": 2})])
+@pytest.mark.parametrize(
+    ("model", "own"), [("exst1", {}), ("esst1a", {"tc1_s": 0.3, "tb1_s": 0.1}), ("esst1a", {"vos": 2})]
+)
 def test_potential_source_exciters(model, own, cells):
     p = row("exciters", model, **LEAD_LAG, **own, **cells)
     forward = lead_lag(p.tc_s, p.tb_s) * lead_lag(own.get("tc1_s"), own.get("tb1_s")) * p.ka * lag(p.ta_s)
@@ -149,7 +154,11 @@ def test_commutator_exciters(model, cells):
     d = alone(p)
     extra, slope = saturation(p, d.at("efd"))
     field = 1 / ((p.ke or -extra / d.at("efd")) + slope + s * p.te_s)
-    first = d.at("v") * (p.kp_pid + p.ki_pid / s + p.kd_pid * s * lag(p.td_s)) if model == "dc4b" else lead_lag(p.tc_s, p.tb_s)
+    first = (
+        d.at("v") * (p.kp_pid + p.ki_pid / s + p.kd_pid * s * lag(p.td_s))
+        if model == "dc4b"
+        else lead_lag(p.tc_s, p.tb_s)
+    )
     same(d.response("v_s", "efd"), loop(first * p.ka * lag(p.ta_s) * field, p.kf * s * lag(p.tf_s)))
     if p.ke == 0:
         assert d.at("vr") == pytest.approx(0, abs=1e-9)
@@ -209,7 +218,19 @@ def test_ieeest(cells):
 
 
 def test_st2cut():
-    p = row("stabilizers", "st2cut", input2="power", k1=9, k2=-2, t1_s=0.02, t2_s=0.04, t3_s=3, t7_s=0.5, t9_s=0.1, t10_s=0.3)
+    p = row(
+        "stabilizers",
+        "st2cut",
+        input2="power",
+        k1=9,
+        k2=-2,
+        t1_s=0.02,
+        t2_s=0.04,
+        t3_s=3,
+        t7_s=0.5,
+        t9_s=0.1,
+        t10_s=0.3,
+    )
     d = alone(p)
     chain = s * p.t3_s * lag(p.t4_s) * lead_lag(p.t5_s, p.t6_s) * lead_lag(p.t7_s, p.t8_s) * lead_lag(p.t9_s, p.t10_s)
     same(d.response("speed", "v_s"), p.k1 * lag(p.t1_s) * chain)
@@ -222,7 +243,9 @@ def test_pss2a(m, n):
     d, ramp = alone(p), ((1 + s * p.t8_s) * lag(p.t9_s) ** m) ** n
     chain = p.k * lead_lag(p.t1_s, p.t2_s) * lead_lag(p.t3_s, p.t4_s)
     same(d.response("speed", "v_s"), washout(p.tw1_s) * washout(p.tw2_s) * lag(p.t6_s) * ramp * chain)
-    same(d.response("pe", "v_s"), washout(p.tw3_s) * washout(p.tw4_s) * p.ks2 * lag(p.t7_s) * (p.ks3 * ramp - 1) * chain)
+    same(
+        d.response("pe", "v_s"), washout(p.tw3_s) * washout(p.tw4_s) * p.ks2 * lag(p.t7_s) * (p.ks3 * ramp - 1) * chain
+    )
 
 
 @pytest.mark.parametrize("remote_bus", [None, "7"])
@@ -232,7 +255,8 @@ def test_stabilizer_inputs(quantity, remote_bus):
     case, bus = load_case("wscc9").with_rows(p, row("governors", "tgov1")), remote_bus or "1"
     grid = linearize(solve(case), measured=[f"angle:{bus}", f"voltage:{bus}"])
     speed, pe, pm, angle, v, v_s = (
-        transfer(grid, "G2.pm", name)(s) for name in ("G1.speed", "G1.pe", "G1.pm", f"angle:{bus}", f"voltage:{bus}", "G1.v_s")
+        transfer(grid, "G2.pm", name)(s)
+        for name in ("G1.speed", "G1.pe", "G1.pm", f"angle:{bus}", f"voltage:{bus}", "G1.v_s")
     )
     sensed = {
         "speed": speed,
@@ -247,7 +271,18 @@ def test_stabilizer_inputs(quantity, remote_bus):
 
 
 def test_csvgn1():
-    p = row("generators", "csvgn1", generator="S", bus="5", p_mw=0, q_mvar=20, base_mva=80, svc_t1_s=0.05, svc_t2_s=0.1, svc_t4_s=0.3)
+    p = row(
+        "generators",
+        "csvgn1",
+        generator="S",
+        bus="5",
+        p_mw=0,
+        q_mvar=20,
+        base_mva=80,
+        svc_t1_s=0.05,
+        svc_t2_s=0.1,
+        svc_t4_s=0.3,
+    )
     grid = model_with(p, name="wscc9")
     v, reactor = (transfer(grid, "G1.pm", f"S.{name}")(s) for name in ("v", "reactor"))
     same(reactor / v, p.svc_k * lead_lag(p.svc_t1_s, p.svc_t3_s) * lead_lag(p.svc_t2_s, p.svc_t4_s) * lag(p.svc_t5_s))
@@ -296,16 +331,23 @@ def test_limits_follow_the_terminal_voltage_and_the_field_current():
     d = alone(row("exciters", "scrx", rc_rfd=10))
     assert d.limited(efd, ifd=-d.at("ifd") - 0.1) == pytest.approx(1.0)
     for model, ceiling in (("ieeex1", 7), ("exdc2", 7 * (d.at("v") - 0.5))):
-        assert alone(row("exciters", model)).limited(("state", "efd"), vr=99, v=-0.5) == pytest.approx((ceiling - d.at("efd")) / 0.5)
+        assert alone(row("exciters", model)).limited(("state", "efd"), vr=99, v=-0.5) == pytest.approx(
+            (ceiling - d.at("efd")) / 0.5
+        )
 
 
-@pytest.mark.parametrize(("model", "cells"), [("ieeest", {"k": 9, "vcl_pu": 0.8}), ("st2cut", {"k1": 9, "vcl_pu": -0.2})])
+@pytest.mark.parametrize(
+    ("model", "cells"), [("ieeest", {"k": 9, "vcl_pu": 0.8}), ("st2cut", {"k1": 9, "vcl_pu": -0.2})]
+)
 def test_a_stabilizer_is_limited_and_cut_off(model, cells):
     d = alone(row("stabilizers", model, **cells))
     assert [d.limited(("signal", "v_s"), speed=0.1, v=drop) for drop in (0, -0.4)] == [0.1, 0.0]
 
 
-@pytest.mark.parametrize(("table", "model"), [(table, model) for table in KEYS for model in TABLES[table].models if model not in ("none", "static", "infinite")])
+@pytest.mark.parametrize(
+    ("table", "model"),
+    [(table, model) for table in KEYS for model in TABLES[table].models if model not in ("none", "static", "infinite")],
+)
 def test_typical_values_raise_no_doubt_and_start_at_rest_within_limits(table, model):
     device = row(table, model, **({"p_mw": 0} if model == "csvgn1" else {}))
     assert list(device.doubts()) == []
@@ -314,14 +356,35 @@ def test_typical_values_raise_no_doubt_and_start_at_rest_within_limits(table, mo
 
 def test_a_machine_and_its_controllers_share_no_column():
     """Otherwise `G1.name` would be ambiguous."""
-    own = [set(TABLES[table].columns) - {"generator", "model", "in_service", "note"} for table in ("generators", "exciters", "governors")]
+    own = [
+        set(TABLES[table].columns) - {"generator", "model", "in_service", "note"}
+        for table in ("generators", "exciters", "governors")
+    ]
     assert sum(map(len, own)) == len(set.union(*own))
 
 
 @pytest.mark.parametrize(("name", "model"), standard_models().items())
 def test_a_dyr_record_has_the_length_of_its_data_sheet_and_names_each_column_once(name, model):
-    fields = {"GENCLS": 2, "GENROU": 14, "GENROE": 14, "GENSAL": 12, "GENSAE": 12, "CSVGN1": 10, "IEELAL": 14, "SEXS": 6}
-    fields |= {"SCRX": 8, "EXST1": 12, "ESST1A": 20, "ESST3A": 21, "EXDC2": 16, "ESDC2A": 16, "IEEEX1": 16, "ESAC1A": 19}
+    fields = {
+        "GENCLS": 2,
+        "GENROU": 14,
+        "GENROE": 14,
+        "GENSAL": 12,
+        "GENSAE": 12,
+        "CSVGN1": 10,
+        "IEELAL": 14,
+        "SEXS": 6,
+    }
+    fields |= {
+        "SCRX": 8,
+        "EXST1": 12,
+        "ESST1A": 20,
+        "ESST3A": 21,
+        "EXDC2": 16,
+        "ESDC2A": 16,
+        "IEEEX1": 16,
+        "ESAC1A": 19,
+    }
     fields |= {"DC4B": 20, "TGOV1": 7, "IEEEG1": 22, "IEEEST": 19, "ST2CUT": 20, "PSS2A": 23}
     named = [column for column in model.dyr if column]
     assert len(model.dyr) + ("lp_generator" in named) == fields[name]
