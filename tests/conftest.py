@@ -8,6 +8,12 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _own_store(tmp_path_factory):
+    """No test touches the store of whoever runs it."""
+    os.environ["EIGENGRID_DATA_DIR"] = str(tmp_path_factory.mktemp("store"))
+
+
 @dataclass
 class Outcome:
     status: int
