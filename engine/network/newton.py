@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -56,7 +57,7 @@ class Balances:
         n = grid.size
         self.slack, self.held = slack, held
         offsets = np.cumsum([2 * n, *(control.size for control in controls)])
-        self._places = [
+        self.places = [
             np.array([*control.nodes, *(n + node for node in control.nodes), *range(first, first + control.size)])
             for control, first in zip(controls, offsets, strict=False)
         ]
@@ -66,15 +67,17 @@ class Balances:
         self.free = np.flatnonzero(is_free)
 
         r, c = grid.pattern
-        rows = np.concatenate([r, r + n, r, r + n, *(np.repeat(p, len(p)) for p in self._places)])
-        columns = np.concatenate([c, c, c + n, c + n, *(np.tile(p, len(p)) for p in self._places)])
+        rows = np.concatenate([r, r + n, r, r + n, *(np.repeat(p, len(p)) for p in self.places)])
+        columns = np.concatenate([c, c, c + n, c + n, *(np.tile(p, len(p)) for p in self.places)])
+        self._pattern = rows, columns
         self._kept = np.flatnonzero(is_free[rows] & is_free[columns])
         reduced, m = np.cumsum(is_free) - 1, len(self.free)
         cells, self._slots = np.unique(
             reduced[columns[self._kept]] * m + reduced[rows[self._kept]], return_inverse=True
         )
-        self._indices = (cells % max(m, 1)).astype(np.int32)
-        self._pointers = np.searchsorted(cells, np.arange(m + 1) * m).astype(np.int32)
+        pointers = np.searchsorted(cells, np.arange(m + 1) * m).astype(np.int32)
+        self._blank = sparse.csc_array((np.zeros(len(cells)), (cells % max(m, 1)).astype(np.int32), pointers), (m, m))
+        self._blank.has_canonical_format = True
 
     def evaluate(self, grid: Grid, state: State, controls: Sequence[Control] = ()) -> tuple[Floats, Floats]:
         """Every mismatch (power leaving, less power scheduled), and the terms for `jacobian`."""
@@ -88,7 +91,7 @@ class Balances:
         power = leaving + grid.demand(magnitude) - grid.scheduled
         mismatch = np.concatenate([power.real, power.imag, np.zeros(self.size - 2 * n)])
         slopes = [by_angle.real, by_angle.imag, by_magnitude.real, by_magnitude.imag]
-        for control, places in zip(controls, self._places, strict=True):
+        for control, places in zip(controls, self.places, strict=True):
             values, jacobian = _linearize(control, state)
             np.add.at(mismatch, places, values)
             slopes.append(jacobian.ravel())
@@ -96,8 +99,20 @@ class Balances:
 
     def jacobian(self, slopes: Floats) -> sparse.csc_array[np.float64]:
         """The derivatives of the free mismatches by the free variables."""
-        data = np.bincount(self._slots, slopes[self._kept], len(self._indices)).astype(float, copy=False)
-        return sparse.csc_array((data, self._indices, self._pointers), shape=(len(self.free),) * 2)
+        matrix = copy(self._blank)  # shares the pattern, which SciPy would otherwise check again
+        matrix.data = np.bincount(self._slots, slopes[self._kept], len(matrix.indices)).astype(float, copy=False)
+        return matrix
+
+    def respond(self, slopes: Floats, pushes: Floats, moves: Floats) -> tuple[Floats, Floats]:
+        """How all variables and all mismatches change, to first order, for each column of causes.
+
+        `pushes` add to the mismatches and `moves` to the held variables; the free ones restore the balance.
+        """
+        whole = sparse.csr_array((slopes, self._pattern), shape=(self.size, self.size))
+        changes = moves.copy()
+        if len(self.free):
+            changes[self.free] = -_factorize(self.jacobian(slopes)).solve((pushes + whole @ moves)[self.free])
+        return changes, pushes + whole @ changes
 
     def solve(self, grid: Grid, start: State, controls: Sequence[Control] = (), iterations: int = 20) -> Attempt:
         """Iterate from `start`, whose slack angles are kept."""
@@ -110,7 +125,7 @@ class Balances:
         least, worst_node = np.inf, 0
         with np.errstate(all="ignore"):
             for iteration in range(iterations + 1):
-                values = {c.name: x[places[-c.size :]] for c, places in zip(controls, self._places, strict=True)}
+                values = {c.name: x[places[-c.size :]] for c, places in zip(controls, self.places, strict=True)}
                 state = State(x[:n].copy(), x[n : 2 * n].copy(), values)
                 mismatch, slopes = self.evaluate(grid, state, controls)
                 errors = np.abs(mismatch[self.free])
