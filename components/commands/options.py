@@ -4,13 +4,25 @@ from __future__ import annotations
 
 import sys
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
+from typer.core import TyperGroup
 
 from ...engine.case.case import Case
-from ...engine.case.files import load_case
+from ...engine.case.files import UnknownModelsError, check_destination, import_case
+from ...engine.dynamics.units import MissingDynamicsError
 from ...engine.messages import InputError, Message
+
+_WARNINGS_SHOWN = 20
+
+
+def _writable(path: Path | None) -> Path | None:
+    """Refuse a bad destination before the work, not after it."""
+    if path is not None:
+        check_destination(path)
+    return path
+
 
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A bundled name, a folder of tables or a file.")]
 SetOption = Annotated[
@@ -18,7 +30,15 @@ SetOption = Annotated[
 ]
 DyrOption = Annotated[Path | None, typer.Option("--dyr", metavar="FILE", help="PSS/E dynamic data for the case.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-OutOption = Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Save the resulting case.")]
+OutOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--out",
+        metavar="FILE",
+        callback=_writable,
+        help="Save the resulting case: .json, .zip, .xlsx, .dyr or a folder.",
+    ),
+]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="The same seed gives the same run.")]
 LoadsOption = Annotated[
     Literal["power", "current", "impedance"] | None,
@@ -26,16 +46,79 @@ LoadsOption = Annotated[
 ]
 
 
+_import_flags: dict[str, bool] = {}
+
+
+def _remember(param: typer.CallbackParam, value: bool) -> None:
+    _import_flags[str(param.name)] = value
+
+
+def _flag(name: str, meaning: str) -> Any:
+    return typer.Option(False, name, help=meaning, callback=_remember, expose_value=False)
+
+
+def _import_options(
+    skip_unknown: bool = _flag("--skip-unknown", "Go on without the dyr models that are not known."),
+    typical: bool = _flag("--typical", "Give typical dynamic data to generators that have none."),
+) -> None:
+    """Only its signature counts."""
+
+
+class _Commands(TyperGroup):
+    """Gives the import flags to every command that takes --dyr, and names them where they would help."""
+
+    def __init__(self, **attributes: Any) -> None:
+        super().__init__(**attributes)
+        carrier = typer.Typer(add_completion=False)
+        carrier.command()(_import_options)
+        flags = typer.main.get_command(carrier).params
+        for command in self.commands.values():
+            if any("--dyr" in parameter.opts for parameter in command.params):
+                command.params = [*command.params, *flags]
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except UnknownModelsError as error:
+            raise InputError(
+                Message("{cause}; add --skip-unknown to go on without them", cause=error.message)
+            ) from None
+        except MissingDynamicsError as error:
+            names = [problem.name for problem in error.problems]
+            raise InputError(
+                Message(
+                    "generators {names} have no dynamic data; give them a model, or add --dyr FILE or --typical",
+                    names=names,
+                )
+            ) from None
+        finally:
+            _import_flags.clear()
+
+
+def register(app: typer.Typer) -> None:
+    app.info.cls = _Commands
+
+
 def open_case(source: str, changes: list[str] | None, dyr: Path | None) -> Case:
-    """The case that CASE, --set and --dyr describe. Its warnings go to standard error."""
+    """The case that CASE, --set and --dyr describe. Its import report and warnings go to standard error."""
     values = {}
     for change in changes or []:
         parameter, equals, value = change.partition("=")
         if not equals:
             raise InputError(Message("--set {change}: write DEVICE.column=value", change=change))
         values[parameter] = value
-    case = load_case(source)
-    case = case.with_values(values) if values else case
-    for warning in case.warnings:
-        print(f"warning: {warning.message}", file=sys.stderr)
+    imported = import_case(source, dyr, **_import_flags)
+    case = imported.case.with_values(values) if values else imported.case
+    if [note.kind for note in imported.report] != ["read"]:  # our own tables, read whole, need no remark
+        for note in imported.report:
+            print_remark(note.kind, note.message)
+    for warning in case.warnings[:_WARNINGS_SHOWN]:
+        print_remark("warning", warning.message)
+    if (more := len(case.warnings) - _WARNINGS_SHOWN) > 0:
+        print_remark("warning", Message("and {count} more", count=more))
     return case
+
+
+def print_remark(kind: str, message: Message) -> None:
+    """On standard error, without the control characters by which a file's text could steer the terminal."""
+    print(f"{kind}:", "".join(letter if letter.isprintable() else " " for letter in str(message)), file=sys.stderr)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-import csv
 from functools import cache
 from pathlib import Path
 
+from ..messages import InputError, Message
 from .case import Case
+from .cells import shown, suggestion
+from .formats.delimited import read_csv
+from .formats.report import Report
+from .formats.sheets import read_sheets
 
 _DATA = Path(__file__).resolve().parents[2] / "data"
 _FIRST = ("two-area", "new-england", "south-brazil", "single-machine")
@@ -20,7 +24,10 @@ def bundled_names() -> list[str]:
 
 @cache
 def bundled_case(name: str) -> Case:
-    tables = {}
-    for path in (_DATA / name).glob("*.csv"):
-        tables[path.stem] = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
-    return Case.from_tables(tables)
+    if name not in (names := bundled_names()):
+        raise InputError(
+            Message("there is no bundled case {name}; {hint}", name=shown(name), hint=suggestion(name, names))
+        )
+    paths = (_DATA / name).glob("*.csv")
+    sheets = [read_csv(path.read_bytes(), path.stem, Report(path.name)) for path in paths]
+    return Case.from_tables(read_sheets(sheets, Report()))

@@ -49,13 +49,13 @@ def parse_row(table: Table, cells: Mapping[str, Any] | Row, number: int) -> Row:
     if isinstance(cells, Row):
         return _faultless(cells, number)
     given = _tidy(cells, table.columns)
-    name = ".".join(_shown(given[part]) for part in table.row.key if part in given)
+    name = ".".join(shown(given[part]) for part in table.row.key if part in given)
     kind = table.row
     if table.models:
         model = str(given.setdefault("model", columns_of(table.row)["model"].default))
         if model not in table.models:
             cause = Message(
-                "there is no model {model}; {hint}", model=_shown(model), hint=suggestion(model, table.models)
+                "there is no model {model}; {hint}", model=shown(model), hint=suggestion(model, table.models)
             )
             raise CaseError([Problem(table.name, cause, number, name, "model")])
         kind = table.models[model]
@@ -89,9 +89,9 @@ def _validated(kind: type[R], given: dict[str, Any], columns: Mapping[str, Colum
     for extra in [column for column in given if column not in own]:
         if extra not in columns:
             hint = suggestion(extra, columns)
-            causes.append((extra, Message("there is no column {column}; {hint}", column=_shown(extra), hint=hint)))
+            causes.append((extra, Message("there is no column {column}; {hint}", column=shown(extra), hint=hint)))
         elif (kept := _spare_cell(given[extra], columns[extra])) is None:
-            causes.append((extra, _not_a_number(extra, _shown(given[extra]))))
+            causes.append((extra, _not_a_number(extra, shown(given[extra]))))
         else:
             given[extra] = kept
     try:
@@ -120,7 +120,7 @@ def _faultless(row: R, number: int | None) -> R:
     return row
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
     text = f"{value:g}" if isinstance(value, float) else " ".join(str(value).split())
     return text if len(text) <= _SHOWN_LENGTH else f"{text[:_SHOWN_LENGTH]}…"
 
@@ -130,7 +130,7 @@ def _not_a_number(column: str, value: str) -> Message:
 
 
 def _cause(error: ErrorDetails, column: Column) -> Message:
-    cell = {"column": column.name, "value": _shown(error["input"])}
+    cell = {"column": column.name, "value": shown(error["input"])}
     limits = column.limits
     match error["type"]:
         case "missing":

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Literal, TypeAlias
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, TypeAlias
 
 from ..messages import Message
 from ..schema import Equipment, Row, column
@@ -23,6 +23,11 @@ class Settings(Row):
     load_model: LoadModel = column("What loads keep constant when the voltage swings", default="power")
     q_limits: bool = column("Whether the load flow keeps generators within their reactive limits", default=False)
     source: str = column("Where the data come from", default="")
+
+    @staticmethod
+    def rows_of(cells: Mapping[str, Any]) -> list[dict[str, Any]]:
+        """The table that holds these settings."""
+        return [{"setting": name, "value": value} for name, value in cells.items()]
 
 
 class Bus(Equipment):
@@ -154,3 +159,13 @@ class Cost(Row):
     a_per_mw2h: float = column("Quadratic coefficient a", "$/MW²h", default=0.0, typical=0.01)
     b_per_mwh: float = column("Linear coefficient b", "$/MWh", default=0.0, typical=20.0)
     c_per_h: float = column("Fixed cost c", "$/h", default=0.0, typical=0.0)
+
+
+class DyrText(Row):
+    """A piece of the dyr file that the case was imported with, kept so that settings can be written back into it."""
+
+    table = "dyr_text"
+    key = ("piece",)
+
+    piece: str = column("Name of the piece; they follow each other in the order of the rows")
+    text: str = column("The text, as a JSON string, which keeps its blanks and line ends")

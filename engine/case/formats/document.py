@@ -7,6 +7,7 @@ from typing import Any
 
 from ...messages import InputError, Message
 from ..case import Case
+from .limits import check_rows
 
 FORMAT_VERSION = 1
 
@@ -30,12 +31,22 @@ def from_document(document: Any) -> Case:
     for name, rows in tables.items():
         if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
             raise InputError(Message("{table} must be a list of rows", table=name[:40]))
+        check_rows(len(rows))
     return Case.from_tables(tables)
 
 
 def to_json(case: Case) -> str:
     """The document as compact text; equal cases give equal text."""
     return json.dumps(to_document(case), ensure_ascii=False, separators=(",", ":"))
+
+
+def to_readable_json(case: Case) -> str:
+    """The document with a line for each row, for people and for version control."""
+    parts = [f'  "format_version": {FORMAT_VERSION}']
+    for table, rows in case.to_tables().items():
+        lines = ",".join(f"\n    {json.dumps(row, ensure_ascii=False)}" for row in rows)
+        parts.append(f'  "{table}": [{lines}\n  ]')
+    return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
 def from_json(text: str) -> Case:

@@ -1,0 +1,34 @@
+"""eigengrid convert"""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from ...engine.case.files import check_destination, dyr_omissions, save_case
+from .options import CaseArgument, DyrOption, JsonOption, SetOption, open_case, print_remark
+from .output import print_json, print_line
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(convert)
+
+
+def convert(
+    case: CaseArgument,
+    out: Annotated[str, typer.Argument(metavar="OUT", help="A .json, .zip, .xlsx or .dyr file, or a folder.")],
+    changes: SetOption = None,
+    dyr: DyrOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Save a case as a folder of CSV tables, a zip of them, JSON or Excel; or its dynamic models as a dyr."""
+    kind = check_destination(out)
+    opened = open_case(case, changes, dyr)
+    save_case(opened, out)
+    for omission in dyr_omissions(opened) if kind == "dyr" else ():
+        print_remark("left out", omission)
+    if as_json:
+        print_json({"out": out, "format": kind or "folder"})
+    else:
+        print_line(f"Wrote {out}")

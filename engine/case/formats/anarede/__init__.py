@@ -1,0 +1,1 @@
+"""ANAREDE, the load-flow program of CEPEL."""

@@ -1,0 +1,83 @@
+"""A table as a CSV file, separated by commas, semicolons, tabs or bars."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any
+
+from ...messages import Message
+from .limits import check_cells
+from .numbers import number_text
+from .report import LineError, Report
+from .sheets import HEADER_WITHIN, Line, Sheet, known_columns
+from .text import decode
+
+_SEPARATORS = ",;\t|"
+_LONGEST_HEADER = 10_000
+
+# A spreadsheet would run text that starts with one of these. Apostrophes before it are counted in,
+# so that adding one can be undone.
+_FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+
+
+def read_csv(data: bytes, table: str, report: Report) -> Sheet:
+    text = decode(data, report)
+    separator = _separator(text, table)
+    lines = [(number, [unguarded(cell) for cell in cells]) for number, cells in split_cells(text, separator)]
+    if lines and "".join(lines[0][1]).strip().lower().startswith("sep="):  # Excel's way to name the separator
+        del lines[0]
+    return Sheet(report.file, table, lines, frozenset("," if separator == ";" else ""))
+
+
+def _separator(text: str, table: str) -> str:
+    """The one that finds the most of the table's columns in a line near the top."""
+    lines = (line[:_LONGEST_HEADER].replace('"', "") for line in io.StringIO(text, newline=None))
+    top = list(islice((line for line in lines if line.strip(_SEPARATORS + " \n")), HEADER_WITHIN))
+    return max(_SEPARATORS, key=lambda s: max((known_columns(table, line.split(s)) for line in top), default=0))
+
+
+def split_cells(text: str, separator: str) -> list[Line]:
+    """The rows, each with the line that it starts at."""
+    check_cells(text.count(separator))
+    end = "\0"  # no text holds it, so it stays a row of its own unless a quotation swallows it
+    reader = csv.reader(io.StringIO(f"{text}\n{end}", newline=""), delimiter=separator, skipinitialspace=True)
+    lines: list[Line] = []
+    start = 1
+    try:
+        for cells in reader:
+            lines.append((start, cells))
+            start = reader.line_num + 1
+    except csv.Error:
+        raise LineError(start, Message("a cell is too long, or its quotation mark is never closed")) from None
+    start, last = lines.pop()
+    if last != [end]:
+        raise LineError(start, Message("a cell is too long, or its quotation mark is never closed"))
+    return lines
+
+
+def unguarded(cell: str) -> str:
+    """The text without the apostrophe that `write_csv` puts before a would-be formula."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def write_csv(rows: Iterable[Sequence[Any]]) -> bytes:
+    """UTF-8. The byte-order mark, without which Excel garbles accents, is there when there are any."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows([_cell_text(cell) for cell in row] for row in rows)
+    text = buffer.getvalue()
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
+def _cell_text(cell: Any) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, int | float):
+        return number_text(cell)
+    text = str(cell)
+    return f"'{text}" if _FORMULA.match(text) else text

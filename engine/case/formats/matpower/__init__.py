@@ -1,0 +1,1 @@
+"""MATPOWER cases, as a .m script or a .mat file."""

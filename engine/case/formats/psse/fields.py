@@ -1,0 +1,39 @@
+"""PSS/E's free format: fields apart by commas or blanks, text in quotes, and a slash that ends the data."""
+
+from __future__ import annotations
+
+import re
+
+from ....messages import Message
+from ..report import LineError
+
+LONGEST_LINE = 10_000
+
+# A closing quote is first sought before a separator, since names such as 'O'Hare' are written unescaped.
+FIELD = re.compile(
+    r"""\s*+('.{0,80}?'(?=[\s,/]|$)|'[^']*+'|"[^"]*+"|/.*|[^\s,/'"]++|['"]|(?=,))\s*+,?""",
+)
+
+
+def check_length(text: str, line: int) -> None:
+    if len(text) > LONGEST_LINE:
+        raise LineError(line, Message("the line is longer than {limit} characters", limit=LONGEST_LINE))
+
+
+def split_fields(text: str, line: int) -> list[str]:
+    """The fields of one line, without their quotes. Two commas in a row leave an empty one."""
+    check_length(text, line)
+    fields: list[str] = FIELD.findall(text.rstrip())
+    if fields and fields[-1].startswith("/"):
+        fields.pop()
+    if "'" in text or '"' in text:
+        return [unquoted(field, line) for field in fields]
+    return fields
+
+
+def unquoted(field: str, line: int) -> str:
+    if not field.startswith(("'", '"')):
+        return field
+    if len(field) == 1:
+        raise LineError(line, Message("a quotation mark is never closed"))
+    return field[1:-1].strip()

@@ -1,0 +1,128 @@
+"""Tables as the sheets of an Excel workbook."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from typing import Any
+
+from openpyxl import Workbook, load_workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter
+
+from ...messages import InputError, Message
+from .archive import unzip, zip_files
+from .limits import check_cells
+from .numbers import number_text
+from .report import Report
+from .sheets import Line, Sheet, leave_out, table_named
+
+# XML cannot hold control characters, so workbooks spell them _x0001_ (ECMA-376, ST_Xstring).
+_TO_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_NOT_IN_TITLES = re.compile(r"[\\/*?:\[\]\x00-\x1f]")
+_LONGEST_TITLE = 31
+_COLUMN_WIDTHS = (10, 50)
+
+
+def read_workbook(data: bytes, report: Report) -> list[Sheet]:
+    # Packed again from what passed the limits, so that openpyxl cannot unpack any more than that.
+    data = zip_files(unzip(data), zipfile.ZIP_STORED)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
+            with closing(_opened(data, computed=False)) as typed, closing(_opened(data, computed=True)) as computed:
+                return list(_sheets(typed, computed, report))
+    except InputError:
+        raise
+    except Exception:  # openpyxl lets through whatever its XML parser and its descriptors raise
+        raise InputError(Message("it is damaged, or is not the kind of file that its name says")) from None
+
+
+def _opened(data: bytes, computed: bool) -> Any:
+    return load_workbook(io.BytesIO(data), read_only=True, data_only=computed, keep_links=False)
+
+
+def _sheets(typed: Any, computed: Any, report: Report) -> Iterator[Sheet]:
+    for sheet in typed.worksheets:
+        source = f"{report.file} [{sheet.title}]"
+        if table := table_named(sheet.title):
+            rows = _cells(sheet)
+            formulas = {(c.row, c.column) for _, cells in rows for c in cells if c.data_type == "f"}
+            rows = _cells(computed[sheet.title]) if formulas else rows
+            yield Sheet(source, table, [(n, [_value(c, formulas, table) for c in cells]) for n, cells in rows])
+        else:
+            leave_out(sheet.title, report.about(source))
+
+
+def _cells(sheet: Any) -> list[Line]:
+    sheet.reset_dimensions()  # the declared ones may be wrong, or vast
+    rows: list[Line] = []
+    count = 0
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        count += len(cells) or 1
+        check_cells(count)
+        if cells:
+            rows.append((number, cells))
+    return rows
+
+
+def _value(cell: Any, formulas: set[tuple[int, int]], table: str) -> Any:
+    value = cell.value
+    if isinstance(value, str):
+        return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), value)
+    if value is None and cell.data_type == "n" and (getattr(cell, "row", 0), getattr(cell, "column", 0)) in formulas:
+        raise InputError(
+            Message(
+                "{table}, cell {cell}: its formula has no result; open the workbook in a spreadsheet and save it",
+                table=table,
+                cell=cell.coordinate,
+            )
+        )
+    return value
+
+
+def write_workbook(grids: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+    """One sheet for each grid, whose first row is its header. Text is typed as text, so it never runs."""
+    book = Workbook(write_only=True)
+    bold = Font(bold=True)
+    for title, (header, *rows) in (grids or {"Sheet": [[]]}).items():
+        sheet = book.create_sheet(_free_title(title, book.sheetnames))
+        sheet.freeze_panes = "A2"
+        for number, cells in enumerate(zip(header, *rows, strict=True), 1):
+            widest = max(len(cell) if isinstance(cell, str) else 0 for cell in cells) + 2
+            sheet.column_dimensions[get_column_letter(number)].width = sorted((widest, *_COLUMN_WIDTHS))[1]
+        heads = [_cell(sheet, name) for name in header]
+        for head in heads:
+            head.font = bold
+        sheet.append(heads)
+        for row in rows:
+            sheet.append([None if value is None else _cell(sheet, value) for value in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _free_title(wanted: str, taken: Sequence[str]) -> str:
+    title = _NOT_IN_TITLES.sub(" ", wanted)[:_LONGEST_TITLE].strip("' ") or "Sheet"
+    if title.lower() in map(str.lower, taken):
+        return f"{title[: _LONGEST_TITLE - 4]} {len(taken) + 1}"
+    return title
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, bool):
+        return WriteOnlyCell(sheet, value)
+    if isinstance(value, int | float):
+        cell = WriteOnlyCell(sheet, number_text(value))  # openpyxl would round it to 16 digits
+        cell.data_type = "n"
+    else:
+        cell = WriteOnlyCell(sheet, _TO_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value)))
+        cell.data_type = "s"
+        cell.number_format = "@"  # so that it stays text when edited, and the name 1-5 is not taken for a date
+    return cell
