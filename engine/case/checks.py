@@ -10,8 +10,12 @@ from ..devices.device import Device
 from ..devices.exciters import Exciter
 from ..devices.facts import Facts
 from ..devices.generators import Generator, InfiniteBus
+from ..devices.governors import Governor
 from ..devices.ipfc import Ipfc
+from ..devices.loads import Load
+from ..devices.machines import Machine
 from ..devices.stabilizers import Pod, Stabilizer
+from ..devices.tcsc import Tcsc
 from ..messages import CaseError, InputError, Message, Problem
 from ..schema import Row, columns_of
 from .cells import parse_row
@@ -90,6 +94,11 @@ def _controllers(case: Case) -> Iterator[Problem]:
             if ipfc.bus not in (branch.from_bus, branch.to_bus):
                 cause = Message("branch {branch} does not end at bus {bus}", branch=branch.id, bus=ipfc.bus)
                 yield case.problem(ipfc, cause, column)
+    compensated: dict[str, str] = {}
+    for tcsc in case.rows(Tcsc):
+        if tcsc.in_service and (other := compensated.setdefault(tcsc.branch, tcsc.id)) != tcsc.id:
+            cause = Message("branch {branch} already has {other} in series", branch=tcsc.branch, other=other)
+            yield case.problem(tcsc, cause, "branch")
 
 
 def _bounds(case: Case) -> Iterator[Problem]:
@@ -129,7 +138,7 @@ def _sources(case: Case) -> Iterator[Problem]:
     for bus in slacks:
         if bus.bus not in fed:
             yield case.problem(bus, Message("a slack bus needs a generator in service"), "type")
-    infinite = [unit for unit in generators if isinstance(unit, InfiniteBus)]
+    infinite = [unit for unit in generators if isinstance(unit, InfiniteBus) and unit.holds_its_bus]
     counts = Counter(unit.bus for unit in infinite)
     for unit in infinite:
         if counts[unit.bus] > 1:
@@ -182,7 +191,27 @@ def doubts(case: Case) -> Iterator[Problem]:
             yield case.problem(
                 controller, Message("it has no effect: {name} has no exciter", name=unit.id), "generator"
             )
+    yield from _idle_governors(case)
+    yield from _idle_load_models(case)
     fed = {unit.bus for unit in live_generators(case)}
     for bus in live_buses(case):
         if bus.type == "pv" and bus.bus not in fed:
             yield case.problem(bus, Message("it has no generator in service, so it is solved as a pq bus"), "type")
+
+
+def _idle_governors(case: Case) -> Iterator[Problem]:
+    for governor in case.rows(Governor):
+        unit = case.row(Generator, governor.generator)
+        if governor.in_service and not isinstance(unit, Machine):
+            cause = Message("it has no effect: the model of {name} is {model}", name=unit.id, model=unit.model)
+            yield case.problem(governor, cause, "generator")
+
+
+def _idle_load_models(case: Case) -> Iterator[Problem]:
+    rows = [row for row in case.rows(Load) if row.in_service]
+    holding = {(row.bus, row.area): row for row in rows}
+    for row in rows:
+        if (other := holding[row.bus, row.area]) is not row:
+            yield case.problem(row, Message("it has no effect: {name} holds for the same loads", name=other.id), "bus")
+        elif row.area and all(bus.area != row.area for bus in case.buses):
+            yield case.problem(row, Message("it has no effect: no bus is in area {name}", name=row.area), "area")

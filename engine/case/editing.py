@@ -20,10 +20,10 @@ def free_name(case: Case, prefix: str, wanted: str = "") -> str:
     return next(name for number in count(1) if (name := f"{prefix}{number}") not in taken)
 
 
-def default_bounds(device: Row) -> list[Bound]:
+def default_bounds(device: Device) -> list[Bound]:
     """The bounds that the device's columns declare for tuning."""
-    ranges = ((column.name, column.search) for column in columns_of(type(device)).values())
-    return [Bound(device=device.id, parameter=name, low=span[0], high=span[1]) for name, span in ranges if span]
+    ranges = device.search_ranges().items()
+    return [Bound(device=device.id, parameter=name, low=low, high=high) for name, (low, high) in ranges]
 
 
 def without_rows(case: Case, *rows: Row) -> Case:

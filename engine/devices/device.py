@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from enum import IntEnum
 from typing import ClassVar
 
-from ..schema import Equipment
+from ..schema import Equipment, columns_of
 from .arithmetic import Signal
 from .blocks import Blocks
 
@@ -42,6 +42,10 @@ class Device(Equipment):
         """Signals that are not `OWNER.name`: the name in the equations, and the measurement it means."""
         return {}
 
+    def search_ranges(self) -> dict[str, tuple[float, float]]:
+        """The columns that tuning changes by default, with their bounds."""
+        return {name: column.search for name, column in columns_of(type(self)).items() if column.search}
+
     def acts_on(self, plant: Device) -> bool:
         """Whether this controller has a part in the dynamics of its owner's model."""
         return True
@@ -53,5 +57,8 @@ class Device(Equipment):
         """Its derivatives and control outputs, from any signal of `terminal` or of an earlier stage."""
 
     def guess(self, io: Blocks) -> Mapping[str, Signal]:
-        """Where the search for its steady state starts, by variable, for those where zero will not do."""
+        """Where the search for its steady state starts, by variable, for those where zero will not do.
+
+        A set-point whose name ends in 0 is not searched for: it keeps this value.
+        """
         return {}

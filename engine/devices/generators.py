@@ -58,6 +58,10 @@ class InfiniteBus(Generator):
     source_r_pu: float = column("Resistance behind which the voltage is held", "pu", default=0.0)
     source_x_pu: float = column("Reactance behind which the voltage is held", "pu", default=0.0)
 
+    @property
+    def holds_its_bus(self) -> bool:
+        return self.source_r_pu == self.source_x_pu == 0
+
     def terminal(self, io: Blocks) -> None:
         current = Phasor(io.unknown("i_re"), io.unknown("i_im"))
         impedance = Phasor(self.source_r_pu, self.source_x_pu).scaled(1 / io.constant("rating"))

@@ -88,7 +88,7 @@ def _settle(group: Group, system: System, values: Floats, demanded: np.ndarray[t
     """Solve for a group's states, unknowns and set-points, and enter them and its outputs in `values`.
 
     Its derivatives and balances must vanish, and its outputs must be what the load flow has fixed or what
-    an earlier device has `demanded` as its set-point. A set-point whose name ends in 0 keeps its guess.
+    an earlier device has `demanded` as its set-point.
     """
     places = system.places[group]
     written = [key for signature in group.signatures.values() for key in signature.outputs]

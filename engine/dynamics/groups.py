@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -50,21 +50,28 @@ class Group:
             }
         )
         self.constants = {name: np.array([unit.constants[name] for unit in units]) for name in first.constants}
-        self.signatures = {method: self._trace(method) for method in METHODS}
+        self.signatures = self._signatures()
+        self._keys = list(dict.fromkeys(key for s in self.signatures.values() for key in (*s.inputs, *s.outputs)))
 
     def __len__(self) -> int:
         return len(self.units)
 
     def keys(self, *kinds: str) -> list[Key]:
         """The variables of these kinds that its equations read or write, in the order of first use."""
-        used = (key for s in self.signatures.values() for key in (*s.inputs, *s.outputs))
-        return [key for key in dict.fromkeys(used) if key[0] in kinds]
+        return [key for key in self._keys if key[0] in kinds]
 
     def run(self, methods: Iterable[Method], inputs: Mapping[Key, Signal], limits: bool = False) -> dict[Key, Signal]:
         io = Blocks(inputs, self.constants, limits)
         for method in methods:
             getattr(self.device, method)(io)
         return io.outputs
+
+    def _signatures(self) -> dict[Method, Signature]:
+        """They depend on the structure alone, so each is traced once."""
+        known = _traced(_structure(self.units[0].device))
+        if not known:
+            known |= {method: self._trace(method) for method in METHODS}
+        return known
 
     def _trace(self, method: Method) -> Signature:
         inputs = _Spy()
@@ -78,6 +85,12 @@ def group_units(units: Iterable[Unit]) -> list[Group]:
     for unit in units:
         alike[_structure(unit.device)].append(unit)
     return [Group(members) for members in alike.values()]
+
+
+@lru_cache(maxsize=1024)
+def _traced(structure: Hashable) -> dict[Method, Signature]:
+    """Where the signatures of a structure are kept."""
+    return {}
 
 
 @cache
@@ -107,7 +120,7 @@ def _structure(device: Device) -> Hashable:
     by_value, by_zero, by_absence = _deciding(type(device))
     return (
         type(device),
-        *(cells[name] for name in by_value),
-        *(cells[name] == 0 for name in by_zero),
-        *(cells[name] is None for name in by_absence),
+        *[cells[name] for name in by_value],
+        *[cells[name] == 0 for name in by_zero],
+        *[cells[name] is None for name in by_absence],
     )

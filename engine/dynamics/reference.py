@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ..devices.arithmetic import Floats, Indices
@@ -34,7 +35,8 @@ class AngleReference:
 def angle_reference(system: System, keep_all: bool = False) -> AngleReference:
     """One origin in each island that has no infinite bus: the rotor with the most inertia."""
     grid = system.grid
-    _, island = connected_components(abs(grid.admittance).astype(float), directed=False)
+    links = grid.admittance
+    _, island = connected_components(csr_array((np.ones(links.nnz), links.indices, links.indptr)), connection="strong")
     anchored = {
         island[n] for unit, n in zip(grid.generators, grid.generator_node, strict=True) if isinstance(unit, InfiniteBus)
     }
@@ -51,7 +53,7 @@ def angle_reference(system: System, keep_all: bool = False) -> AngleReference:
         origin = max(states, key=lambda state: inertia(system, state))
         angles += states
         origins += [origin] * len(states)
-    kept = np.setdiff1d(np.arange(system.n_states), origins)
+    kept = np.delete(np.arange(system.n_states), origins)
     return AngleReference(kept, np.array(angles, dtype=np.intp), np.array(origins, dtype=np.intp))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def _controllers(point: OperatingPoint, plants: list[Unit], needed: list[Measure
         plant = by_name.get(device.owner) if device.stage < Stage.PLANT and device.in_service else None
         if plant is None or not device.acts_on(plant.device):
             continue
-        if isinstance(device, Ieeeg1) and device.lp_generator is not None:
+        if type(device) is Ieeeg1 and device.lp_generator is not None:
             yield _cross_compound(device, plant, by_name.get(device.lp_generator))
             continue
         read = {name: parse_measurement(point.case, text) for name, text in device.wiring().items()}
@@ -102,8 +103,13 @@ def _loads(point: OperatingPoint, override: LoadModel | None, needed: list[Measu
             bus = grid.buses[node]
             row = rows.get((bus.bus, "")) or rows.get((None, bus.area)) or rows.get((None, ""))
             read = {"frequency": Measurement("frequency", bus.bus)} if row and row.follows_frequency else {}
-            load = row or CaseLoad(bus=bus.bus, exponent=exponent)
+            load = row or _case_load(bus.bus, exponent)
             yield Unit(load, {"bus": node}, _at_node(point, node, power), wiring=_wire(read, needed))
+
+
+@lru_cache(maxsize=4096)
+def _case_load(bus: str, exponent: int) -> CaseLoad:
+    return CaseLoad(bus=bus, exponent=exponent)
 
 
 def _meters(point: OperatingPoint, measurement: Measurement) -> Iterator[Unit]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import ClassVar, Literal
 
 from ...messages import Message
-from ...schema import Row, column, columns_of
+from ...schema import Row, column
 from ..arithmetic import Signal
 from ..blocks import Blocks
 from ..device import Device, Stage
@@ -55,10 +55,6 @@ class Stabilizer(Device):
 
     def acts_on(self, plant: Device) -> bool:
         return isinstance(plant, Generator) and plant.has_field
-
-    def search_ranges(self) -> dict[str, tuple[float, float]]:
-        """The columns that tuning changes by default, with their bounds."""
-        return {name: column.search for name, column in columns_of(type(self)).items() if column.search}
 
     def meters(self, bus: str) -> Mapping[str, tuple[str, str]]:
         """The (quantity, bus) of each input that is measured on the network, given its machine's bus."""
