@@ -1,0 +1,53 @@
+// The line to the server: numbers the requests, hands over the orders in each reply, and notices failures.
+(() => {
+  const eg = (window.eigengrid ??= {});
+  const send = window.fetch.bind(window);
+  let requests = 0;
+  let pending = 0;
+
+  eg.number = (payload) => {
+    payload.number = ++requests;
+    if (payload.changedPropIds?.includes("edits.data")) eg.editRequest = payload.number;
+  };
+
+  function count(step) {
+    pending += step;
+    document.documentElement.toggleAttribute("data-busy", pending > 0);
+  }
+
+  // Orders are taken from the reply itself. Through a store, Dash would merge two that arrive together.
+  function withOrdersTaken(response) {
+    const read = response.json.bind(response);
+    response.json = async () => {
+      const reply = await read();
+      const sent = reply.sideUpdate?.orders;
+      if (sent) {
+        delete reply.sideUpdate.orders;
+        eg.obey(sent.data);
+      }
+      return reply;
+    };
+    return response;
+  }
+
+  window.fetch = async (address, options) => {
+    if (!String(address).includes("_dash-update-component")) return send(address, options);
+    const carriesEdits = String(options?.body).includes('"edits.data"');
+    count(+1);
+    try {
+      const response = await send(address, options);
+      if (!response.ok) {
+        const refused = response.status === 413;
+        eg.notify(refused ? eg.words.refused : eg.words.offline, "bad");
+        if (carriesEdits) eg.editsFailed(!refused);
+      }
+      return withOrdersTaken(response);
+    } catch (error) {
+      eg.notify(eg.words.offline, "bad");
+      if (carriesEdits) eg.editsFailed(true);
+      throw error;
+    } finally {
+      count(-1);
+    }
+  };
+})();

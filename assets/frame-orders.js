@@ -1,0 +1,80 @@
+// Edits go to the server one batch at a time, so that each builds on the last; its orders come back.
+(() => {
+  const eg = (window.eigengrid ??= {});
+  const RETRY_MS = 3000;
+  let waiting = [];
+  let sent = null;
+  let batches = 0;
+  let latestCommit = 0;
+  let afterwards = [];
+
+  function flush() {
+    if (sent || !eg.now()) return;
+    if (waiting.length) {
+      [sent, waiting] = [waiting, []];
+      // The number makes a repeated batch differ from the one before.
+      eg.publish("edits", sent.map((edit) => ({ ...edit, batch: ++batches })));
+    } else {
+      afterwards.splice(0).forEach((job) => job());
+    }
+    document.documentElement.toggleAttribute("data-editing", sent !== null);
+  }
+
+  eg.edit = (edit) => {
+    const last = waiting.at(-1);
+    if (last && !last.table && !edit.table && last.merge === edit.merge) Object.assign(last.values, edit.values);
+    else waiting.push(edit);
+    flush();
+  };
+
+  eg.setValues = (values, merge = "") => eg.edit({ values: { ...values }, merge });
+
+  eg.afterEdits = (job) => {
+    afterwards.push(job);
+    flush();
+  };
+
+  function finishBatch(again) {
+    if (again) waiting = [...(sent ?? []), ...waiting];
+    sent = null;
+    flush();
+  }
+
+  eg.editsFailed = (again) => setTimeout(() => finishBatch(again), again ? RETRY_MS : 0);
+
+  function carryOut(order, opening) {
+    switch (order.kind) {
+      case "open":
+        waiting = [];
+        return eg.open(order.case, order.name, order.view);
+      case "resume":
+        return eg.resume();
+      case "forget":
+        return eg.forget();
+      case "view":
+        return eg.setView(order.values);
+      case "go":
+        return eg.go(order.route, opening);
+      case "notify":
+        return eg.notify(order.text, order.tone, order.offer);
+      case "words":
+        return Object.assign(eg, { words: order.words, bundled: order.bundled });
+      case "arrived":
+        return eg.go(eg.route(), true); // without the query, which a reload must not act on again
+    }
+  }
+
+  eg.obey = ({ request, orders }) => {
+    const find = (kind) => orders.findLast((order) => order.kind === kind);
+    const [answer, commit, hold] = ["answer", "commit", "hold"].map(find);
+    if (answer && answer.base !== eg.now().case.key) return finishBatch(true);
+    const overtaken = !answer && request < latestCommit;
+    if (commit || find("open")) latestCommit = Math.max(latestCommit, request);
+    if ((commit || hold) && !overtaken) {
+      eg.change({ ...(commit && { case: commit.case }), ...(hold && { held: hold.edits }) }, commit?.merge);
+    }
+    for (const order of orders) carryOut(order, Boolean(find("arrived")));
+    if (request === eg.editRequest) finishBatch(false);
+    else flush();
+  };
+})();

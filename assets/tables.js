@@ -1,0 +1,122 @@
+// The grids: formats, and the edits that the case's tables report. Pasting is ours; AG Grid Community has none.
+(() => {
+  const eg = (window.eigengrid ??= {});
+  const trueMinus = (text) => text.replace(/^-(?=[0.]*$)/, "").replace(/^-/, "−");
+  const apiOf = (editor) => window.dash_ag_grid.getApi({ part: "grid", table: editor.dataset.table });
+  const fields = (api) => api.getAllDisplayedColumns().map((column) => column.getColId());
+  const added = new Set();
+
+  function shownRows(api) {
+    const nodes = [];
+    api.forEachNodeAfterFilterAndSort((node) => nodes.push(node));
+    return nodes;
+  }
+
+  function showSelected(api) {
+    const { table, name } = eg.view().selected ?? {};
+    if (table !== api.getGridOption("context").table) return;
+    const node = shownRows(api).find((row) => row.data._name === name);
+    if (!node || node.isSelected()) return;
+    node.setSelected(true, true);
+    api.ensureNodeVisible(node);
+  }
+
+  Object.assign((window.dashAgGridFunctions ??= {}), {
+    fixed: (value, digits) => (typeof value === "number" ? trueMinus(value.toFixed(digits)) : (value ?? "")),
+    brief: (value) => (typeof value === "number" ? String(Number(value.toPrecision(8))) : (value ?? "")),
+    tick: (value) => (value ? "✓" : ""),
+    reason: ({ data, colDef }) => data._wrong[colDef.field] ?? data._doubtful[colDef.field],
+    settingEditor: ({ data }) =>
+      data._choices.length ? { component: "agSelectCellEditor", params: { values: data._choices } } : undefined,
+
+    cellEdited({ context, data, colDef, oldValue, newValue, source }) {
+      if (source === "data" || String(oldValue ?? "") === String(newValue ?? "")) return;
+      const values = { [colDef.field]: newValue ?? null };
+      eg.edit({ table: context.table, row: Number(data._id), name: data._name, values });
+    },
+
+    rowClicked({ context, data }) {
+      eg.setView({ selected: { table: context.table, name: data._name } });
+    },
+
+    rowsArrived({ api, context }) {
+      api.refreshCells({ force: true, suppressFlash: true });
+      if (!added.delete(context.table)) return showSelected(api);
+      const node = api.getRowNode(String(api.getDisplayedRowCount() - 1));
+      node.setSelected(true, true);
+      api.ensureNodeVisible(node);
+      api.setFocusedCell(node.rowIndex, fields(api)[0]);
+    },
+  });
+
+  function changeRows(editor, kind) {
+    const [table, api] = [editor.dataset.table, apiOf(editor)];
+    if (kind === "add") {
+      added.add(table);
+      return eg.edit({ kind, table });
+    }
+    const rows = api.getSelectedNodes().map((node) => Number(node.id));
+    if (!rows.length) return eg.notify(eg.words.choose);
+    api.deselectAll();
+    eg.setView({ selected: null });
+    eg.edit({ kind, table, rows });
+  }
+
+  function goToRow(selected) {
+    eg.setView({ selected, table: selected.table });
+    if (!document.querySelector(`.case-table[data-table="${CSS.escape(selected.table)}"]`)) eg.go("/network");
+  }
+
+  function wantCsv(button) {
+    const editor = button.closest(".case-table");
+    const api = editor ? apiOf(editor) : window.dash_ag_grid.getApi(button.dataset.csv);
+    const columns = fields(api);
+    const rows = shownRows(api).map((node) => columns.map((column) => node.data[column] ?? null));
+    window.dash_clientside.set_props("csv-wanted", { data: { name: button.dataset.csv, columns, rows, at: Date.now() } });
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    const button = target.closest?.("button");
+    if (button?.dataset.edit) changeRows(button.closest(".case-table"), button.dataset.edit);
+    else if (button?.dataset.select) goToRow(JSON.parse(button.dataset.select));
+    else if (button?.dataset.csv) wantCsv(button);
+  });
+
+  document.addEventListener("paste", (event) => {
+    const editor = document.activeElement?.closest(".case-table");
+    const text = event.clipboardData.getData("text/plain");
+    if (!editor || !text) return;
+    const api = apiOf(editor);
+    if (api.getEditingCells().length && !/[\t\n]/.test(text.trimEnd())) return; // plain typing
+    event.preventDefault();
+    const [focus, columns, nodes] = [api.getFocusedCell(), fields(api), shownRows(api)];
+    api.stopEditing(true);
+    eg.edit({
+      kind: "paste",
+      table: editor.dataset.table,
+      text,
+      columns: columns.slice(focus ? columns.indexOf(focus.column.getColId()) : 0),
+      rows: nodes.slice(focus ? focus.rowIndex : nodes.length).map((node) => Number(node.id)),
+    });
+  });
+
+  document.addEventListener("copy", (event) => {
+    const editor = document.activeElement?.closest(".case-table");
+    if (!editor || apiOf(editor).getEditingCells().length) return;
+    const api = apiOf(editor);
+    const [focus, chosen] = [api.getFocusedCell(), shownRows(api).filter((node) => node.isSelected())];
+    if (!focus) return;
+    const rows = chosen.length > 1 ? chosen : [api.getDisplayedRowAtIndex(focus.rowIndex)];
+    const columns = chosen.length > 1 ? fields(api) : [focus.column.getColId()];
+    const lines = rows.map((node) => columns.map((column) => node.data[column] ?? "").join("\t"));
+    event.clipboardData.setData("text/plain", lines.join("\n"));
+    event.preventDefault();
+  });
+
+  (window.dash_clientside ??= {}).tables = {
+    select(selected) {
+      if (selected?.table && document.getElementById("network-tables")) eg.setView({ table: selected.table });
+      for (const editor of document.querySelectorAll(".case-table:has(.ag-row)")) showSelected(apiOf(editor));
+    },
+  };
+})();

@@ -1,0 +1,81 @@
+"""Edits that the browser queues: values by name, and cells, rows and pasted blocks of a table.
+
+An edit that makes the case wrong is not lost. It is held, and tried again with each later one: a new bus is an
+island until its branch is added.
+"""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from dash import Input, Output, State, html
+
+from ...engine.case.case import Case
+from ...engine.messages import CaseError, EigengridError
+from ..text import say
+from .callbacks import CASE_NOW, Argument, action, callback
+from .draft import Draft, Edit, read_edits
+from .orders import commit, order, remedy_label, report
+from .packing import pack
+from .parts import attributes, button
+
+HELD = Argument(Input("held", "data"), read_edits)
+
+
+@action(Input("edits", "data"), CASE_NOW, Argument(State("held", "data"), read_edits))
+def _apply(batch: Any, before: Case, held: list[Edit]) -> None:
+    case, edits = before, read_edits(batch)
+    for edit in edits:
+        try:
+            if edit.table:
+                case, held = _settle(case, held, edit)
+            else:
+                case = case.with_values(edit.values)
+        except EigengridError as error:
+            report(error)
+    order("answer", base=pack(before).key)
+    if case is not before:
+        commit(case, edits[-1].merge)
+    order("hold", edits=[edit.model_dump(exclude_defaults=True) for edit in held])
+
+
+def _settle(case: Case, held: list[Edit], edit: Edit) -> tuple[Case, list[Edit]]:
+    """The case with as many of the edits as it can take, and the rest."""
+    edits = [*held, edit]
+    draft = Draft(case, edits)
+    if not draft.error:
+        return draft.case, []
+    # A wrong cell elsewhere should not hold back a good one, so long as no row has changed its place.
+    if held and all(e.kind != "delete" for e in edits) and (edit.table, edit.row) not in draft.wrong_rows:
+        is_apart = all((e.table, e.row) != (edit.table, edit.row) and e.kind != "paste" for e in held)
+        is_known = edit.kind == "cell" and edit.row < len(case.tables.get(edit.table, ()))
+        if is_apart and is_known and not (alone := Draft(case, [edit])).error:
+            return alone.case, held
+    return case, edits
+
+
+@callback(Output("held-edits", "children"), HELD, CASE_NOW)
+def _explain(held: list[Edit], case: Case) -> Any:
+    if not held:
+        return None
+    draft = Draft(case, held)
+    if not (error := draft.error):  # the case has changed under them, and now takes them
+        commit(draft.case)
+        order("hold", edits=[])
+        return None
+    text = [html.Strong(say("Not applied yet: ")), f"{say(error.message)}. ", say("The last good case stays.")]
+    parts: list[Any] = [html.P(text)]
+    if isinstance(error, CaseError):
+        place = json.dumps({"table": error.problems[0].table, "name": error.problems[0].name})
+        parts.append(button(say("Show"), id="show-wrong", icon="table", **attributes(data_select=place)))
+    if error.remedy:
+        parts.append(button(remedy_label(error.remedy), id="held-remedy", kind="primary"))
+    parts.append(button(say("Discard"), id="discard", icon="trash", **attributes(data_command="discard")))
+    return html.Div(parts, className="banner warn")
+
+
+@action(Input("held-remedy", "n_clicks"), CASE_NOW, Argument(State("held", "data"), read_edits))
+def _remedy(_: int, case: Case, held: list[Edit]) -> None:
+    commit(Draft(case, held).remedied())
+    order("hold", edits=[])

@@ -1,0 +1,59 @@
+"""The verdict in the header, and the banner that says why when there is none."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from dash import Input, Output, html
+
+from ...engine.case.case import Case
+from ...engine.messages import EigengridError
+from ..text import say
+from ..text.verdict import verdict
+from .callbacks import CASE, CASE_NOW, action, callback
+from .orders import commit, notify, remedy_label
+from .parts import attributes, button
+from .results import modes_of, point_of
+from .view import NETWORK
+
+
+@callback(
+    Output("verdict", "children"), Output("verdict", "className"), Output("fault", "children"), CASE, NETWORK.input
+)
+def _judge(case: Case, network: str) -> tuple[str, str, Any]:
+    try:
+        point_of(case)
+    except EigengridError as error:
+        return say("No load flow"), "none", _banner("flow", say("No load flow"), error)
+    try:
+        found = modes_of(case, network)
+    except EigengridError as error:
+        if names := [unit.id for unit in case.generators if unit.model == "none"]:
+            return say("No dynamic data"), "none", _offer_typical_data(names)
+        return say("No modes"), "none", _banner("modes", say("No modes"), error)
+    text = say(verdict(found)) + ("" if network == "full" else f" ({network})")
+    return text, "stable" if found.stable else "unstable", None
+
+
+def _banner(lacking: str, title: str, error: EigengridError) -> html.Div:
+    buttons = [button(say("Undo"), icon="undo", **attributes(data_command="undo"))]
+    if error.remedy:
+        values = attributes(data_values=json.dumps(error.remedy))
+        buttons.insert(0, button(remedy_label(error.remedy), id="remedy", kind="primary", **values))
+    text = html.P([html.Strong(f"{title}: "), f"{say(error.message)}."])
+    return html.Div([text, *buttons], className=f"banner bad lacks-{lacking}")
+
+
+def _offer_typical_data(names: list[str]) -> html.Div:
+    text = say("Modes need a model for {names}. Import a dyr file, or choose models under Network.", names=names)
+    offer = button(say("Use typical data"), id="typical-data", kind="primary")
+    return html.Div([html.P(text), offer], className="banner warn lacks-modes")
+
+
+@action(Input("typical-data", "n_clicks"), CASE_NOW)
+def use_typical_data(_: int, case: Case) -> None:
+    from ...engine.case.typical import with_typical_dynamics
+
+    commit(with_typical_dynamics(case))
+    notify(say("Typical data were added, and marked in each row's note. The modes are only an illustration."))

@@ -1,0 +1,36 @@
+"""The case as a file to download."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, State, ctx
+
+from ...engine.case import files
+from ...engine.case.case import Case
+from ..frame import CASE_NOW, action, download, notify
+from ..text import say
+
+
+def case_downloads() -> list[dmc.MenuItem]:
+    labels = {
+        "json": say("Case as JSON"),
+        "zip": say("Case as CSV files (zip)"),
+        "xlsx": say("Case as an Excel workbook"),
+        "dyr": say("Dynamic data as PSS/E dyr"),
+    }
+    return [dmc.MenuItem(label, id={"case-file": suffix}) for suffix, label in labels.items()]
+
+
+@action(Input({"case-file": ALL}, "n_clicks"), CASE_NOW, State("status", "data"))
+def _send(_: list[int], case: Case, status: Any) -> None:
+    suffix = ctx.triggered_id["case-file"]
+    if suffix not in files.formats_for(case):
+        notify(say("A dyr file holds standard models such as GENROU, and this case has none."))
+        return
+    name = re.sub(r"[^\w-]+", "-", str(status["name"])).strip("-") or "case"
+    download(files.write_case(case, suffix), f"{name}.{suffix}")
+    if suffix == "dyr" and (omissions := files.dyr_omissions(case)):
+        notify(say("Left out of the dyr file: {omissions}", omissions=omissions))
