@@ -80,6 +80,7 @@ class Dispatcher:
                     self._pool.pop().kill()
 
     def _lead(self) -> None:
+        self._store.check()
         with self._store.writing() as db:
             for orphan in running(db):
                 orphan.retry(db, crashed=False)
