@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def remembering(function: Callable[[Floats], tuple[Floats, Floats]]) -> Callable
     def remembered(point: Floats) -> tuple[Floats, Floats]:
         if (key := point.tobytes()) not in last:
             last.clear()
-            last[key] = function(point.clip(0, 1))
+            last[key] = function(point.round(7).clip(0, 1))  # SLSQP stops a rounding error short of a bound
         return last[key]
 
     return remembered
@@ -36,21 +37,26 @@ class GradientSearch(Search):
     logarithmic = True
 
     modes: int = column("Number of least damped modes that are watched", default=12, ge=1, le=200)
-    scatter: float = column("Random offset of the first start, as a share of each range", default=0.03, ge=0, le=1)
-    boldness: float = column("Length of the first step, per unit of slope", default=1.0, gt=0, le=1000)
+    scatter: float = column("Random offset of the first start, as a share of each range", default=0.05, ge=0, le=1)
+    boldness: float = column("Length of the first step, per unit of slope", default=5.0, gt=0, le=1000)
+    overshoot: float = column("How far past the target each step aims", default=0.02, gt=0, le=1)
     patience: int = column("Evaluations without headway before a restart", default=10, ge=1, le=10_000)
+    restarts: int | None = column("Most restarts; empty goes on to the end of the budget", default=None, ge=0, le=10**6)
 
     def prepare(self) -> None:
         import scipy.optimize  # noqa: F401
 
     def explore(self, objective: Objective, random: np.random.Generator) -> None:
         assert isinstance(objective, SmoothObjective)
-        guess = objective.guess()
-        scatter = self.scatter
+        for start in islice(self._starts(objective, random), None if self.restarts is None else self.restarts + 1):
+            self.descend(objective, start)
+
+    def _starts(self, objective: SmoothObjective, random: np.random.Generator) -> Iterator[Floats]:
         if objective.start is not None:
-            self.descend(objective, objective.start)
+            yield objective.start
+        guess, scatter = objective.guess(), self.scatter
         while True:
-            self.descend(objective, (guess + random.normal(0, scatter, objective.size)).clip(0, 1))
+            yield (guess + random.normal(0, scatter, objective.size)).clip(0, 1)
             scatter = min(2 * scatter + 0.1, 0.4)
 
     def descend(self, objective: SmoothObjective, start: Floats) -> None:
@@ -79,7 +85,10 @@ class GradientSearch(Search):
                 np.append(start, t),
                 jac=True,
                 method="SLSQP",
-                bounds=Bounds(np.append(np.zeros(n), -np.inf), np.append(np.ones(n), np.inf)),
+                bounds=Bounds(
+                    np.append(np.zeros(n), self.boldness * (objective.goal - self.overshoot)),
+                    np.append(np.ones(n), np.inf),
+                ),
                 constraints={
                     "type": "ineq",
                     "fun": lambda z: z[n] - linearized(z[:n])[0],

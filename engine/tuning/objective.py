@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,7 @@ class DampingObjective(SmoothObjective):
     ) -> None:
         super().__init__(len(problem.names), budget, -math.inf if target is None else -target - _ROUNDING, report)
         self.problem = problem
+        self.dampers = dampers_of(problem)
         self.aim = _AMBITION if target is None else target
         self._has_target = target is not None
         self._span = problem.high - problem.low
@@ -89,20 +91,28 @@ class DampingObjective(SmoothObjective):
         self.tally()
         return modes
 
-    def guess(self) -> Floats:
-        """Each stabilizer and POD compensated for the mode that it can do most for; the rest mid-range."""
-        point = np.full(self.size, 0.5)
-        groups = dampers_of(self.problem)
+    def guess(self, known: Mapping[str, float] | None = None) -> Floats:
+        """Each stabilizer and POD compensated for the mode that it can do most for, and the rest mid-range.
+
+        Controllers whose parameters are all `known` keep them, and stay in the loop meanwhile.
+        """
+        known, names = known or {}, self.problem.names
+        middle = self.design(np.full(self.size, 0.5))
+        x = np.array([known.get(name, value) for name, value in zip(names, middle, strict=True)])
+        is_open = np.array([name not in known for name in names])
+        groups = [
+            (g, np.flatnonzero((is_open[g.group.variables] & g.group.is_tuned).any(axis=0))) for g in self.dampers
+        ]
+        groups = [(group, units) for group, units in groups if len(units)]
         if not groups or self.evaluations + 1 >= self.budget:
-            return point
-        x = self.design(point)
-        modes = self.open_modes(x, np.concatenate([g.outputs[:, g.group.is_tuned.any(axis=0)].ravel() for g in groups]))
-        if not len(modes.eigenvalues):
-            return point
-        distances = distances_to(self.aim, modes.eigenvalues).clip(min=0)
-        for dampers in groups:
-            chosen = (dampers.residues(modes) * (distances / np.abs(modes.eigenvalues) ** 2)[:, None]).argmax(axis=0)
-            x = dampers.enter(dampers.design(modes, chosen, distances[chosen]), x)
+            return self.point(x)
+        modes = self.open_modes(x, np.concatenate([group.outputs[:, units].ravel() for group, units in groups]))
+        if len(modes.eigenvalues):
+            distances = distances_to(self.aim, modes.eigenvalues).clip(min=0)
+            needs = (distances / np.abs(modes.eigenvalues) ** 2)[:, None]
+            for group, units in groups:
+                chosen = (group.residues(modes) * needs).argmax(axis=0)
+                x = group.enter(group.design(modes, chosen, distances[chosen]), x, units)
         return self.point(x)
 
     def announce(self, spectra: list[Complexes]) -> None:

@@ -21,6 +21,10 @@ from .variables import Variable, bounded_parameters, moves_operating_point
 _SAME = 1e-7
 
 
+class NothingToTuneError(InputError):
+    """No bound of the case lets a search move a mode."""
+
+
 class TuningProblem:
     """A case's bounds, with one `Loop` for the case itself and one for each scenario that has a load flow.
 
@@ -41,7 +45,7 @@ class TuningProblem:
         unused += [variable.name for variable in bounded if variable.name not in {*self.names, *self.fixed}]
         self.notes = [_unused(unused)] if unused else []
         if not self.variables:
-            raise InputError(Message("there is nothing to tune: {cause}", cause=self._why_nothing()))
+            raise NothingToTuneError(Message("there is nothing to tune: {cause}", cause=self._why_nothing()))
         self.low = np.array([variable.low for variable in self.variables])
         self.high = np.array([variable.high for variable in self.variables])
         self.inside = np.array([variable.inside for variable in self.variables])

@@ -7,7 +7,7 @@ import numpy as np
 from ..devices.arithmetic import Floats
 from ..messages import InputError, Message
 from ..schema import column
-from .compensation import Dampers, dampers_of, distances_to
+from .compensation import Dampers, distances_to
 from .loop import Watched
 from .objective import DampingObjective
 from .search import Objective, Search
@@ -26,7 +26,7 @@ class ResidueDesign(Search):
     def explore(self, objective: Objective, random: np.random.Generator) -> None:
         assert isinstance(objective, DampingObjective)
         problem = objective.problem
-        dampers = [(g, int(unit)) for g in dampers_of(problem) for unit in np.flatnonzero(g.group.is_tuned.any(axis=0))]
+        dampers = [(g, int(unit)) for g in objective.dampers for unit in np.flatnonzero(g.group.is_tuned.any(axis=0))]
         if not dampers:
             raise InputError(Message("the residue design needs a stabilizer or a POD with bounds"))
         x = self._close_in_turn(objective, dampers, problem.present.clip(problem.low, problem.high))

@@ -13,11 +13,12 @@ from ..messages import Message
 from ..network.placing import add_stabilizer
 from .options import Options
 from .scenarios import ScenarioModes, worst
+from .variables import with_bounds
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ON_BOUND = 1e-6
+_ON_BOUND = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,6 +122,7 @@ class TuningResult:
             "seconds": self.seconds,
             "algorithm": self.options.algorithm,
             "target": self.options.ratio or "max",
+            "place": self.options.place,
             "seed": int(self.options.seed),
             "parameters": self.parameters,
             "before": self.before,
@@ -137,6 +139,8 @@ class TuningResult:
 
 def apply(case: Case, document: Mapping[str, Any]) -> Case:
     """The case with the design of a result's `to_json`."""
+    if document["place"]:
+        case = with_bounds(case)
     for added in document["added"]:
         case = add_stabilizer(case, added["generator"])
     return case.with_values(document["parameters"])

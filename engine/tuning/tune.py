@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
+from threadpoolctl import threadpool_limits
+
 from ..case.case import Case
 from ..dynamics.modal import modes
-from ..messages import Message
 from ..progress import Report, silently
-from . import gains
-from .objective import DampingObjective, snapshot
+from .design import design
+from .objective import snapshot
 from .options import Options
+from .placement import place_stabilizers
 from .problem import TuningProblem
 from .result import TuningResult
-from .scenarios import chosen_scenarios, scenario_modes
-
-_GAINS_SHARE = 0.1
-"""The share of the budget that a search for the highest damping leaves for lowering the gains."""
-_GAINS_SLACK = 1e-3
+from .scenarios import chosen_scenarios
 
 
 def tune(
@@ -41,39 +38,12 @@ def tune(
     "table", "loads" 5 % up and down, and single branch "outages". `place` adds stabilizers as they are needed.
     """
     options = Options(algorithm, target, seed, max_evaluations, settings, scenarios, lower_gains, place)
-    chosen = chosen_scenarios(case, options.scenarios)
-    report({"done": 0.0, "evaluations": 0, **snapshot({"": modes(case).eigenvalues})})
-    return solve_problem(TuningProblem(case, chosen), options, report)
-
-
-def solve_problem(problem: TuningProblem, options: Options, report: Report = silently) -> TuningResult:
-    search, budget = options.search(), options.max_evaluations
-    search.prepare()
-    started = time.perf_counter()
-    reserved = int(_GAINS_SHARE * budget) if options.lower_gains and options.ratio is None else 0
-    objective = DampingObjective(problem, options.ratio, budget - reserved, report, search.logarithmic)
-    search.run(objective, options.seed)
-    objective.budget = budget
-    x, reached = objective.design(objective.best), -objective.best_value
-    if options.lower_gains and reached > (options.ratio or _GAINS_SLACK):
-        x = gains.lower_gains(objective, x, reached - _GAINS_SLACK if options.ratio is None else -objective.goal)
-    seconds = time.perf_counter() - started
-    parameters = problem.values(x)
-    tuned = problem.case.with_values(parameters)
-    found = scenario_modes(tuned, problem.scenarios)
-    notes = list(problem.notes)
-    if left_out := [scenario.name for scenario in found if scenario.modes is None]:
-        notes.append(Message("left out of tuning, for want of a load flow: {names}", names=left_out))
-    return TuningResult(
-        case=tuned,
-        options=options,
-        parameters=parameters,
-        before={name: problem.case.value(name) for name in parameters},
-        bounds={v.name: (v.low, v.high) for v in problem.variables} | {n: (v, v) for n, v in problem.fixed.items()},
-        evaluations=objective.evaluations,
-        seconds=seconds,
-        history=[(count, -value) for count, value in objective.history],
-        scenarios=found,
-        added={},
-        notes=notes,
-    )
+    options.search().prepare()
+    # One thread is the fastest on small matrices, and rounds the same way on any number of cores.
+    with threadpool_limits(1):
+        chosen = chosen_scenarios(case, options.scenarios)
+        if len(present := modes(case).eigenvalues):
+            report({"done": 0.0, "evaluations": 0, **snapshot({"": present})})
+        if place:
+            return place_stabilizers(case, chosen, options, report)
+        return design(TuningProblem(case, chosen), options, report)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..case.case import Case
+from ..case.editing import default_bounds
 from ..case.rows import Bound
-from ..devices.device import Device
+from ..devices.device import Device, Stage
 from ..messages import CaseError, Message
 from ..schema import Column, columns_of
 from .controllers import Cell
@@ -46,6 +47,12 @@ class Variable:
     @property
     def inside(self) -> float:
         return self.low + _GOLDEN * (self.high - self.low)
+
+
+def with_bounds(case: Case) -> Case:
+    """The case, with default bounds for its stabilizers and PODs if it has no bounds at all."""
+    dampers = [device for device in case.rows(Device) if device.stage == Stage.SUPPLEMENTARY and device.in_service]
+    return case if case.rows(Bound) else case.with_rows(*(b for device in dampers for b in default_bounds(device)))
 
 
 def bounded_parameters(case: Case) -> tuple[list[Variable], list[str]]:
