@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -13,8 +14,10 @@ from scipy.optimize import brentq, linear_sum_assignment
 from ..case.case import Case
 from ..case.rows import LoadModel
 from ..devices.arithmetic import Complexes, Floats
+from ..devices.device import Device
+from ..devices.generators import Generator
 from ..dynamics.damping import MARGINAL_BELOW, UNDAMPED_BELOW, damping_ratios
-from ..dynamics.linear import linearize
+from ..dynamics.linear import LinearModel, linearize
 from ..dynamics.system import Network
 from ..messages import EigengridError, InputError, Message, SolveError
 from ..network.load_flow import solve
@@ -26,6 +29,9 @@ _HALVINGS = 5
 _WATCHED_BELOW = 30.0
 """Steps are shortened for eigenvalues of smaller modulus only; the fast ones are far off any plot."""
 _LONGEST_STEP = 0.25
+_MOST_OFFERED = 5000
+_BUS_COLUMNS = ("load_mw", "load_mvar", "v_set_pu", "shunt_mvar")
+_LIMIT = re.compile("(min|max)(_|$)")
 
 Spectrum = Callable[[float], Complexes | Message]
 """The eigenvalues at a value of the parameter, or why there are none."""
@@ -89,7 +95,7 @@ def root_locus(
     def spectrum(value: float) -> Complexes | Message:
         report({"done": min(spectrum.cache_info().currsize / (3 * points), 0.99)})
         try:
-            return _eigenvalues(case.with_values({parameter: value}), loads, network)
+            return eigenvalues_of(linearize(solve(case.with_values({parameter: value})), loads=loads, network=network))
         except EigengridError as error:
             return error.message
 
@@ -100,6 +106,21 @@ def root_locus(
     branches = _follow(spectrum, values)
     crossings = sorted(_crossings(spectrum, values, branches), key=lambda crossing: crossing.value)
     return RootLocus(parameter, np.array(values), branches, tuple(crossings), gaps)
+
+
+def sweepable(case: Case) -> list[str]:
+    """The numbers of a case that bear on its modes: the controllers', then the machines', then the network's."""
+    devices = sorted(case.rows(Device), key=lambda device: (device.stage, isinstance(device, Generator)))
+    cells = [(device, name) for device in devices for name in adjustable(device)]
+    cells += [(bus, name) for bus in case.buses for name in _BUS_COLUMNS if getattr(bus, name)]
+    cells += [(branch, "x_pu") for branch in case.branches]
+    return [case.parameter_name(row, name) for row, name in cells[:_MOST_OFFERED]]
+
+
+def adjustable(device: Device) -> list[str]:
+    """A device's columns that hold a real number, without the limits, which a linear model does not see."""
+    numbers = [name for name, column in columns_of(type(device)).items() if column.kind is float]
+    return [name for name in numbers if getattr(device, name) is not None and not _LIMIT.search(name)]
 
 
 def usual_range(case: Case, parameter: str) -> tuple[float, float]:
@@ -131,8 +152,8 @@ def _swept_column(case: Case, parameter: str) -> Column:
     return column
 
 
-def _eigenvalues(case: Case, loads: LoadModel | None, network: Network) -> Complexes:
-    model = linearize(solve(case), loads=loads, network=network)
+def eigenvalues_of(model: LinearModel) -> Complexes:
+    """The spectrum alone, at about half the cost of the modes."""
     a = model.reference.reduce(model.a)
     if not np.isfinite(a).all():
         raise SolveError(Message("the linear model overflows; look for a parameter of extreme size"))

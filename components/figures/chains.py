@@ -1,0 +1,117 @@
+"""Each controller's block diagram, with its present numbers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .block_diagram import Box, Chain, Sum
+
+_INPUTS = {"speed": "Δω", "frequency": "Δf", "power": "Pe", "accelerating-power": "Pm−Pe", "none": "0"}
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def chains(device: Any) -> list[Chain]:
+    """Empty for a model that has no drawing."""
+    match device.table, getattr(device, "model", ""):
+        case "stabilizers", "lead-lag":
+            return [["Δω", *_compensator(device), "Vs"]]
+        case "stabilizers", "ieeest":
+            return _ieeest(device)
+        case "stabilizers", "st2cut":
+            return _st2cut(device)
+        case "stabilizers", "pss2a":
+            return _pss2a(device)
+        case "pods", _:
+            return [[device.signal[:24], *_compensator(device), "Vsup"]]
+        case "ipfcs", _:
+            return _ipfc(device)
+        case "svcs", _:
+            return [["Vref", Sum("V", "−"), Sum("Vsup"), _lag("K, T", device.t_s, device.k), Sum("B0"), "B"]]
+        case "tcscs", "flow":
+            regulator = Box("Kp, Ki", f"{_n(device.kp)} + {_n(device.ki)}/s")
+            return [["Pref", Sum("P", "−"), regulator, Sum("Vsup"), _lag("T", device.t_s), "Xc/X"]]
+        case "tcscs", _:
+            return [[_n(device.compensation), Sum("Vsup"), _lag("T", device.t_s), "Xc/X"]]
+        case "exciters", "first-order":
+            return [["Vref", Sum("V", "−"), Sum("Vs"), _lag("Ka, Ta", device.ta_s, device.ka), "Efd"]]
+    return []
+
+
+def _n(value: float) -> str:
+    return f"{float(f'{value:.3g}'):zg}".replace("-", "−")
+
+
+def _power(text: str, exponent: int) -> str:
+    return text if exponent == 1 else f"({text}){str(exponent).translate(_RAISED)}"
+
+
+def _lag(caption: str, t: float, gain: float = 1.0) -> Box:
+    return Box(caption, _n(gain), f"1 + {_n(t)}s" if t else "")
+
+
+def _washout(caption: str, t: float, lag: float | None = None) -> Box:
+    """With no numerator, it leaves its lag; with no lag, nothing."""
+    lag = t if lag is None else lag
+    return Box(caption, f"{_n(t)}s", f"1 + {_n(lag)}s") if t and lag else _lag(caption, lag)
+
+
+def _lead_lag(caption: str, lead: float, lag: float, stages: int = 1) -> Box:
+    return Box(caption, *(_power(f"1 + {_n(t)}s", stages) for t in (lead, lag))) if lag else Box(caption, "1")
+
+
+def _stages(device: Any, *leads: int) -> list[Box]:
+    """The lead-lags T(i)/T(i + 1) of a standard model."""
+    return [_lead_lag(f"T{i}, T{i + 1}", getattr(device, f"t{i}_s"), getattr(device, f"t{i + 1}_s")) for i in leads]
+
+
+def _compensator(d: Any) -> list[Box]:
+    return [_washout("Tw", d.tw_s), _lead_lag("T1, T2", d.t1_s, d.t2_s, d.stages), Box("K", _n(d.k))]
+
+
+def _ipfc(d: Any) -> list[Chain]:
+    loops = (("Pj", "Vp,j", d.k1, d.ti1_s), ("Qj", "Vq,j", d.k2, d.ti2_s), ("Pk", "Vp,k", d.k3, d.ti3_s))
+    return [
+        [
+            "ref",
+            Sum(flow, "−"),
+            Box(f"K{i}, Ti{i}", f"{_n(k)} + 1/({_n(ti)}s)"),
+            *([Sum("Vsup")] if i == 1 else []),
+            _lag("Tm", d.tm_s),
+            voltage,
+        ]
+        for i, (flow, voltage, k, ti) in enumerate(loops, 1)
+    ]
+
+
+def _ieeest(d: Any) -> list[Chain]:
+    def quadratic(a: float, b: float) -> str:
+        return " + ".join(["1", *(f"{_n(c)}{s}" for c, s in ((a, "s"), (b, "s²")) if c)])
+
+    filters = [Box("A5, A6; A1, A2", quadratic(d.a5, d.a6), quadratic(d.a1, d.a2))] if d.a1 or d.a2 or d.a5 else []
+    filters += [Box("A3, A4", "1", quadratic(d.a3, d.a4))] if d.a3 or d.a4 else []
+    return [
+        [_INPUTS.get(d.input, "V"), *filters, *_stages(d, 1, 3), "x"],
+        ["x", _washout("T5, T6", d.t5_s, d.t6_s), Box("Ks", _n(d.k)), "Vs"],
+    ]
+
+
+def _st2cut(d: Any) -> list[Chain]:
+    return [
+        [_INPUTS.get(d.input2, "V"), _lag("K2, T2", d.t2_s, d.k2), "y"],
+        [_INPUTS.get(d.input, "V"), _lag("K1, T1", d.t1_s, d.k1), Sum("y"), _washout("T3, T4", d.t3_s, d.t4_s), "x"],
+        ["x", *_stages(d, 5, 7, 9), "Vs"],
+    ]
+
+
+def _pss2a(d: Any) -> list[Chain]:
+    ramp = Box("T8, T9", "1")
+    if d.m and d.n and d.t9_s:
+        ramp = Box("T8, T9", _power(f"1 + {_n(d.t8_s)}s", d.n), _power(f"1 + {_n(d.t9_s)}s", d.m * d.n))
+    first = [_washout("Tw1", d.tw1_s), _washout("Tw2", d.tw2_s), _lag("T6", d.t6_s)]
+    second = [_washout("Tw3", d.tw3_s), _washout("Tw4", d.tw4_s), _lag("Ks2, T7", d.t7_s, d.ks2)]
+    return [
+        [_INPUTS.get(d.input, "V"), *first, "w"],
+        [_INPUTS.get(d.input2, "V"), *second, "y"],
+        ["y", Box("Ks3", _n(d.ks3)), Sum("w"), ramp, Sum("y", "−"), "x"],
+        ["x", *_stages(d, 1, 3), Box("Ks1", _n(d.k)), "Vs"],
+    ]

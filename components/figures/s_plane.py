@@ -1,0 +1,170 @@
+"""The s-plane: poles over the damping lines, opening on the electromechanical band."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engine.devices.arithmetic import Complexes
+from ...engine.dynamics.damping import MARGINAL_BELOW, UNDAMPED_BELOW, damping_ratios
+from ..text import say
+from ..text.verdict import percent
+from .theme import colour, figure, plain, series, translucent
+
+Trace = dict[str, Any]
+
+_BAND_TOP = 2 * np.pi * 2.5
+_OSCILLATORY_BELOW = 0.4
+"""Modes with more damping than this do not widen the view."""
+_LINES = (0.05, 0.10, 0.15, 0.20, 0.30)
+_FAR = 1e3
+_ON_AXIS = 1e-4
+
+
+class Window(NamedTuple):
+    """The part of the plane that is in view at first."""
+
+    left: float
+    right: float
+    top: float
+
+    def holds(self, eigenvalues: Complexes) -> Any:
+        return (self.left <= eigenvalues.real) & (eigenvalues.real <= self.right) & (abs(eigenvalues.imag) <= self.top)
+
+
+def band(eigenvalues: Complexes, target: float | None = None) -> Window:
+    """The window on the modes up to 2.5 Hz. It grows in steps, so that it holds still while the poles move."""
+    swings = eigenvalues[(eigenvalues.imag > 0) & (eigenvalues.imag <= _BAND_TOP)]
+    swings = swings[damping_ratios(swings) < _OSCILLATORY_BELOW]
+    top = 2 * np.ceil(max(1.1 * swings.imag.max(initial=0.0), 6.0) / 2)
+    left = min(-0.3 * top, -1.1 * top * _slope(min(target or 0.0, 0.6)), np.floor(1.05 * swings.real.min(initial=0)))
+    right = np.clip(np.ceil(2.4 * swings.real.max(initial=0.0)) / 2, 0.1 * top, 0.3 * top)
+    return Window(float(left), float(right), float(top))
+
+
+def poles(eigenvalues: Complexes, name: str = "", tint: str | None = None, **marker: Any) -> Trace:
+    """The upper half of a spectrum. Without a tint, the unstable poles stand out."""
+    shown = eigenvalues[eigenvalues.imag >= -_ON_AXIS * abs(eigenvalues)]
+    ratios = damping_ratios(shown)
+    tints = tint or [colour("bad") if ratio < -UNDAMPED_BELOW else series(0) for ratio in ratios]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": plain(name),
+        "showlegend": bool(name),
+        "x": shown.real.tolist(),
+        "y": shown.imag.tolist(),
+        "text": [describe(eigenvalue) for eigenvalue in shown],
+        "hovertemplate": "%{text}<extra>%{fullData.name}</extra>" if name else "%{text}<extra></extra>",
+        "marker": {"symbol": "x-thin", "size": 11, "color": tints, "line": {"width": 2.5, "color": tints}} | marker,
+    }
+
+
+def ring(eigenvalue: complex) -> Trace:
+    """What singles out one pole."""
+    marker = {"symbol": "circle-open", "size": 26, "color": colour("ink"), "line": {"width": 2}}
+    place = {"x": [eigenvalue.real], "y": [eigenvalue.imag]}
+    return {"type": "scatter", "mode": "markers", "marker": marker, "showlegend": False, "hoverinfo": "skip", **place}
+
+
+def written(eigenvalue: complex) -> str:
+    """As in −0.412 ± j3.861."""
+    pair = f" ± j{abs(eigenvalue.imag):.3f}" if abs(eigenvalue.imag) > _ON_AXIS * abs(eigenvalue) else ""
+    return f"{eigenvalue.real:+z.3f}{pair}".replace("-", "−")
+
+
+def describe(eigenvalue: complex) -> str:
+    if abs(eigenvalue) < MARGINAL_BELOW:
+        return f"{written(0j)}<br>{say('marginal')}"
+    damping = percent(-eigenvalue.real / abs(eigenvalue))
+    return f"{written(eigenvalue)}<br>{abs(eigenvalue.imag) / (2 * np.pi):.2f} Hz, ζ = {damping}"
+
+
+def s_plane(
+    traces: Sequence[Trace],
+    eigenvalues: Complexes,
+    target: float | None = None,
+    *,
+    window: Window | None = None,
+    **layout: Any,
+) -> dict[str, Any]:
+    """Traces such as `poles` on the plane. The `eigenvalues` set the window; unstable ones outside it are announced."""
+    window = window or band(eigenvalues, target)
+    ratios = [ratio for ratio in _LINES if target is None or abs(ratio - target) > 0.025]
+    lines = [(ratio, False) for ratio in ratios] + ([(target, True)] if target else [])
+    settings = {
+        "xaxis": {"range": [window.left, window.right], "zeroline": False, "showgrid": False},
+        "yaxis": {"range": [-0.04 * window.top, window.top], "zeroline": True},
+        "shapes": [*_regions(target), *(_line(*line) for line in lines)],
+        "annotations": [*(_label(window, *line) for line in lines), *_unseen(eigenvalues, window)],
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "uirevision": "s-plane",
+    }
+    return figure(list(traces), x=say("Real part (1/s)"), y=say("Imaginary part (rad/s)"), **(settings | layout))
+
+
+def _slope(ratio: float) -> float:
+    """−Re λ/Im λ along a line of constant damping."""
+    return float(ratio / np.sqrt(1 - ratio**2))
+
+
+def _regions(target: float | None) -> list[dict[str, Any]]:
+    def region(path: str, tone: str, alpha: float) -> dict[str, Any]:
+        fill = translucent(colour(tone), alpha)
+        return {"type": "path", "path": path, "fillcolor": fill, "line": {"width": 0}, "layer": "below"}
+
+    axis = {"type": "line", "x0": 0, "x1": 0, "y0": -_FAR, "y1": _FAR, "line": {"color": colour("muted"), "width": 1.5}}
+    shapes = [region(f"M0,{-_FAR} L{_FAR},{-_FAR} L{_FAR},{_FAR} L0,{_FAR} Z", "bad", 0.06), axis | {"layer": "below"}]
+    if target:
+        x = -_FAR * _slope(target)
+        shapes.append(region(f"M0,0 L{x},{_FAR} L{x - _FAR},{_FAR} L{x - _FAR},{-_FAR} L{x},{-_FAR} Z", "good", 0.11))
+    return shapes
+
+
+def _line(ratio: float, is_target: bool) -> dict[str, Any]:
+    style = {"color": colour("good"), "width": 2}
+    if not is_target:
+        style = {"color": translucent(colour("muted"), 0.45), "width": 1}
+    return {"type": "line", "x0": 0, "y0": 0, "x1": -_FAR * _slope(ratio), "y1": _FAR, "line": style, "layer": "below"}
+
+
+def _label(window: Window, ratio: float, is_target: bool) -> dict[str, Any]:
+    y = min(0.96 * window.top, -0.92 * window.left / _slope(ratio))
+    text = percent(ratio, 0 if round(100 * ratio, 6).is_integer() else 1)
+    return {
+        "x": -y * _slope(ratio),
+        "y": y,
+        "text": f"<b>{text}</b>" if is_target else text,
+        "font": {"color": colour("good" if is_target else "muted")},
+        "bgcolor": translucent(colour("paper"), 0.7),
+        "showarrow": False,
+    }
+
+
+def _unseen(eigenvalues: Complexes, window: Window) -> list[dict[str, Any]]:
+    unseen = eigenvalues[(damping_ratios(eigenvalues) < -UNDAMPED_BELOW) & ~window.holds(eigenvalues)]
+    names = list(dict.fromkeys(written(eigenvalue) for eigenvalue in unseen[np.argsort(-unseen.real)]))
+    return [announcement(names)] if names else []
+
+
+def announcement(names: Sequence[str]) -> dict[str, Any]:
+    """The annotation that lists unstable eigenvalues outside the window."""
+    more = [f"… (+{len(names) - 3})"] if len(names) > 3 else []
+    return {
+        "text": "<br>".join([f"<b>{say('Unstable, outside this view:')}</b>", *names[:3], *more]),
+        "font": {"color": colour("bad")},
+        "bgcolor": colour("paper"),
+        "bordercolor": colour("bad"),
+        "borderpad": 5,
+        "showarrow": False,
+        "align": "left",
+        "xref": "paper",
+        "x": 0.01,
+        "xanchor": "left",
+        "yref": "paper",
+        "y": 0.1,
+        "yanchor": "bottom",
+    }

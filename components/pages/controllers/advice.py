@@ -1,0 +1,171 @@
+"""Where a device would act most on the chosen mode, and the button that places stabilizers by itself."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+import pandas as pd
+from dash import Input, Output, State, html
+
+from ....engine.case.case import Case
+from ....engine.case.topology import live_facts
+from ....engine.devices.stabilizers import Pod
+from ....engine.dynamics.modal import Mode, Modes
+from ....engine.dynamics.sites import svc_sites, tcsc_sites
+from ....engine.network.compensators import add_svc, add_tcsc
+from ....engine.network.siting import KINDS
+from ....engine.tuning.advice import ipfc_sites, pod_signals, stabilizer_sites
+from ...diagram import Mark, diagram, draw
+from ...frame import (
+    CASE_DRAWN,
+    CASE_NOW,
+    View,
+    ViewKey,
+    action,
+    button,
+    callback,
+    modes_of,
+    note,
+    section,
+    set_view,
+)
+from ...text import say
+from ...text.verdict import percent
+from ...widgets.design import Design
+from ...widgets.focus import MODE, TARGET, chosen_mode, mode_select, number_in, target_of
+from ...widgets.long_run import LongRun
+from ...widgets.results import result_table
+from ...widgets.tabs import Face
+from .placement import Placing, adopt, give_stabilizer
+
+SUBJECT = ViewKey("advice_for", "stabilizers")
+"""A table of KINDS, or `pods:DEVICE`."""
+SUBJECT.bind("advice-for")
+_RUN = LongRun("place", kind="tune")
+_DESIGN = Design(_RUN)
+_MOST_RANKED = 40
+_MOST_MARKED = 5
+_MARKED_AT = {"generator": "generators", "bus": "buses", "branch": "branches"}
+_COMPENSATORS: dict[str, Any] = {"svcs": (svc_sites, add_svc), "tcscs": (tcsc_sites, add_tcsc)}
+
+
+def face(case: Case, view: View) -> Face:
+    subjects = _subjects(case)
+    wanted = dmc.Select(id="advice-for", label=say("Rank"), data=subjects, value=SUBJECT.of(view), allowDeselect=False)
+    ranking = [html.Div(id="advice-ranking"), button(say("Place it at the chosen row"), id="advice-place", icon="plus")]
+    panel = [
+        section(say("Best sites"), mode_select(), wanted, *ranking),
+        section(
+            say("Let the search place them"),
+            html.P(id="place-goal", className="muted"),
+            _RUN.controls(say("Add stabilizers"), stale=False),
+            _DESIGN.outcome(),
+        ),
+    ]
+    sentence = say("The larger a site's residue, the further a controller there moves the chosen mode.")
+    return Face(diagram("advice-diagram"), panel, sentence)
+
+
+def _subjects(case: Case) -> list[dict[str, str]]:
+    titles = {table: say("Sites for: {name}", name=kind.acronym) for table, kind in KINDS.items() if table != "pods"}
+    titles |= {f"pods:{d.id}": say("Signals for a POD of {name}", name=d.id) for d in live_facts(case) if d.regulating}
+    return [{"value": value, "label": label} for value, label in titles.items()]
+
+
+def _ranking(case: Case, wanted: Any, subject: Any) -> tuple[str, pd.DataFrame]:
+    """The subject, as far as this case has it, and its best sites."""
+    subject = subject if any(subject == offered["value"] for offered in _subjects(case)) else SUBJECT.default
+    found = modes_of(case)
+    return subject, _sites(found, chosen_mode(found, wanted), subject).head(_MOST_RANKED).reset_index(drop=True)
+
+
+def _sites(found: Modes, mode: Mode, subject: str) -> pd.DataFrame:
+    if subject.startswith("pods:"):
+        return pod_signals(found, mode, subject.removeprefix("pods:"))
+    if subject not in _COMPENSATORS:
+        return (ipfc_sites if subject == "ipfcs" else stabilizer_sites)(found, mode)
+    sites = _COMPENSATORS[subject][0](found, mode)
+    rows = [(site.name, abs(site.residue), np.angle(site.residue, deg=True), site.signal) for site in sites]
+    return pd.DataFrame(rows, columns=[*KINDS[subject].columns, "residue", "angle_deg", "signal"])
+
+
+@callback(
+    Output("advice-diagram", "data-scene"),
+    Output("advice-ranking", "children"),
+    Output("advice-place", "disabled"),
+    Output("advice-for", "data"),
+    CASE_DRAWN,
+    MODE.input,
+    SUBJECT.input,
+)
+def _draw(case: Case, wanted: Any, subject: Any) -> tuple[Any, ...]:
+    _, sites = _ranking(case, wanted, subject)
+    if sites.empty:
+        return draw(case), note(say("This grid has no free site for one."), "warn"), True, _subjects(case)
+    marks: dict[tuple[str, str], Mark] = {}
+    if table := _MARKED_AT.get(sites.columns[0]):
+        for rank, (name, residue) in enumerate(zip(sites.iloc[:, 0], sites["residue"], strict=True), 1):
+            mark = Mark(tone=float(residue), badge=str(rank) if rank <= _MOST_MARKED else "")
+            marks.setdefault((table, name), mark)
+    headers = {
+        "generator": say("Machine"),
+        "bus": say("Bus"),
+        "branch": say("Branch"),
+        "branch_j": say("Branch j"),
+        "branch_k": say("Branch k"),
+        "signal": say("Signal"),
+        "residue": say("Residue"),
+        "angle_deg": "∠ (°)",
+        "participation": say("Participation"),
+        "stabilizer": "PSS",
+        "local": say("local"),
+    }
+    free = sites.index[sites["stabilizer"] == ""] if "stabilizer" in sites else sites.index
+    first = {"ids": [str(i) for i in free[:1]]}
+    ranked = result_table("advice-table", sites, {"angle_deg": 0}, headers, 170, selectable=True, selectedRows=first)
+    scene = draw(case, marks=marks, key={0: "0", 1: say("Largest residue")} if marks else None)
+    return scene, ranked, False, _subjects(case)
+
+
+@action(
+    Input("advice-place", "n_clicks"),
+    State("advice-table", "selectedRows", allow_optional=True),
+    CASE_NOW,
+    MODE.state,
+    SUBJECT.state,
+)
+def _place(_: int, selected: Any, case: Case, wanted: Any, subject: Any) -> None:
+    subject, sites = _ranking(case, wanted, subject)
+    match selected:
+        case [{"_id": chosen}] | {"ids": [chosen]} if number_in(chosen, -1, len(sites)) is not None:
+            _place_at(case, subject, sites.iloc[int(float(chosen))])
+        case _ if not sites.empty:
+            _place_at(case, subject, sites.iloc[0])
+    set_view(controllers_tab="edit")
+
+
+def _place_at(case: Case, subject: str, site: pd.Series[Any]) -> None:
+    table, _, device = subject.partition(":")
+    if table == "stabilizers":
+        give_stabilizer(case, site["generator"])
+    elif table == "pods":
+        own = next((pod.id for pod in case.rows(Pod) if pod.device == device), "")
+        Placing(table, {"device": device, "signal": site["signal"]}, own).finish(case)
+    elif table in _COMPENSATORS:
+        placed = _COMPENSATORS[table][1](case, site.iloc[0], site["signal"])
+        adopt(placed, table, placed.tables[table][-1].id)
+    else:
+        Placing(table, {column: site[column] for column in KINDS[table].columns}).finish(case)
+
+
+@callback(Output("place-goal", "children"), TARGET.input)
+def _state_goal(target: Any) -> str:
+    goal = percent(target_of(target))
+    return say("It adds one at a time at the best site, tuning all, until every mode has {target}.", target=goal)
+
+
+@_RUN.starts(TARGET.state)
+def _options(case: Case, target: Any) -> dict[str, Any]:
+    return {"target": target_of(target), "place": True}

@@ -1,0 +1,227 @@
+"""Adding or moving a device: its site is filled in step by step, from lists or by clicks on the diagram."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, ctx, html
+
+from ....engine.case.case import Case
+from ....engine.case.rows import Branch
+from ....engine.devices.stabilizers import Stabilizer
+from ....engine.messages import EigengridError, InputError, Message
+from ....engine.network.placing import add_stabilizer
+from ....engine.network.siting import KINDS, choices, place
+from ....engine.schema import Row
+from ...diagram import Mark, clicked_row, draw, selection
+from ...frame import (
+    CASE_NOW,
+    SELECTED,
+    ViewKey,
+    action,
+    button,
+    callback,
+    commit,
+    note,
+    notify,
+    point_of,
+    row,
+    set_view,
+)
+from ...text import say
+
+PLACING = ViewKey("placing")
+
+
+@dataclass(frozen=True)
+class Question:
+    """How one cell of a site is asked for, and the tables whose elements can answer it on the diagram."""
+
+    label: Message
+    prompt: Message
+    tables: tuple[str, ...]
+
+
+_QUESTIONS = {
+    "generator": Question(Message("Machine"), Message("Click a machine, or choose one here."), ("generators",)),
+    "bus": Question(Message("Bus"), Message("Click a bus, or choose one here."), ("buses",)),
+    "branch": Question(Message("Branch"), Message("Click a branch, or choose one here."), ("branches",)),
+    "branch_j": Question(Message("Branch j"), Message("Click the branch whose P and Q it holds."), ("branches",)),
+    "branch_k": Question(Message("Branch k"), Message("Click the second branch, whose P it holds."), ("branches",)),
+    "device": Question(Message("Device"), Message("Click the device that it acts on."), ("ipfcs", "svcs", "tcscs")),
+    "signal": Question(
+        Message("Signal"),
+        Message("Click a branch for its flow, a machine for its speed, or a bus for its voltage."),
+        ("branches", "generators", "buses"),
+    ),
+}
+_NOWHERE = {
+    "generator": Message("Every machine with an exciter already has a stabilizer."),
+    "device": Message("A POD acts through an IPFC, an SVC or a TCSC; add one of those first."),
+}
+
+
+@dataclass(frozen=True)
+class Placing:
+    """A placement under way. `name` is that of the device being moved."""
+
+    table: str
+    site: dict[str, str]
+    name: str = ""
+
+    @classmethod
+    def read(cls, held: Any) -> Placing | None:
+        match held:
+            case {"table": str(table), "site": dict(site), "name": str(name)} if table in KINDS:
+                return cls(table, {c: str(site[c]) for c in KINDS[table].columns if site.get(c)}, name)
+        return None
+
+    @property
+    def missing(self) -> str | None:
+        return next((column for column in KINDS[self.table].columns if column not in self.site), None)
+
+    def choices(self, case: Case, column: str) -> list[str]:
+        return choices(case, self.table, column, self.site, self.name)
+
+    def answered(self, column: str, cell: str) -> Placing:
+        """Later cells depend on this one, so they are asked again."""
+        columns = KINDS[self.table].columns
+        earlier = {name: self.site[name] for name in columns[: columns.index(column)] if name in self.site}
+        return replace(self, site=earlier | {column: cell})
+
+    def show(self) -> None:
+        set_view(placing=asdict(self))
+
+    def finish(self, case: Case) -> None:
+        placed = place(case, self.table, self.site, self.name)
+        adopt(placed, self.table, self.name or placed.tables[self.table][-1].id)
+
+
+def adopt(case: Case, table: str, name: str) -> None:
+    """Commit the case, and turn to the device that has just been placed in it."""
+    commit(case)
+    set_view(placing=None, selected={"table": table, "name": name})
+
+
+def controls() -> html.Div:
+    buttons = [
+        button(
+            kind.acronym, id=f"add-{table}", icon="plus", className="small", title=say("Add: {name}", name=kind.acronym)
+        )
+        for table, kind in KINDS.items()
+    ]
+    return html.Div(
+        [row(*buttons, className="adders"), html.Div(id="placing", className="stack")], className="card section"
+    )
+
+
+@action(*(Input(f"add-{table}", "n_clicks") for table in KINDS))
+def _begin(*_: int) -> None:
+    Placing(str(ctx.triggered_id).removeprefix("add-"), {}).show()
+
+
+@callback(
+    Output("controllers-diagram", "data-scene"),
+    Output("controllers-diagram", "data-selected"),
+    Output("placing", "children"),
+    Input("controllers-outline", "data"),
+    PLACING.input,
+    CASE_NOW,
+    SELECTED.state,
+)
+def _draw(_: str, held: Any, case: Case, selected: Any) -> tuple[Any, ...]:
+    try:
+        point = point_of(case)
+    except EigengridError:
+        point = None
+    if placing := Placing.read(held):
+        pick = _QUESTIONS[placing.missing].tables if placing.missing else ()
+        marks = {(_QUESTIONS[column].tables[0], cell): Mark(tone="accent") for column, cell in placing.site.items()}
+        return draw(case, point, marks=marks, pick=pick), selection([]), _form(case, placing)
+    chosen = [(str(selected.get("table")), str(selected.get("name")))] if isinstance(selected, dict) else []
+    return draw(case, point), selection(chosen), None
+
+
+def _form(case: Case, placing: Placing) -> list[Any]:
+    kind, cancel = KINDS[placing.table], button(say("Cancel"), id="placing-cancel", kind="quiet")
+    if not placing.choices(case, kind.columns[0]):
+        return [
+            note(say(_NOWHERE.get(kind.columns[0], Message("This grid has no free site for one."))), "warn"),
+            cancel,
+        ]
+    selects = [
+        dmc.Select(
+            id={"placing": column},
+            label=say(_QUESTIONS[column].label),
+            data=placing.choices(case, column),
+            value=placing.site.get(column),
+            searchable=True,
+            limit=200,
+            allowDeselect=False,
+        )
+        for column in kind.columns
+    ]
+    verb = say("Move {name}", name=placing.name) if placing.name else say("Add the {name}", name=kind.acronym)
+    confirm = button(verb, id="placing-confirm", kind="primary", disabled=bool(placing.missing))
+    prompt = html.P(say(_QUESTIONS[placing.missing].prompt) if placing.missing else "", role="status")
+    return [prompt, row(*selects, className="fields"), row(confirm, cancel)]
+
+
+@action(Input({"placing": ALL}, "value"), PLACING.state)
+def _answer(cells: list[str | None], held: Any) -> None:
+    if placing := Placing.read(held):
+        for column, cell in zip(KINDS[placing.table].columns, cells, strict=False):
+            if cell and cell != placing.site.get(column):
+                return placing.answered(column, cell).show()
+    return None
+
+
+@action(Input("placing-confirm", "n_clicks"), PLACING.state, CASE_NOW)
+def _confirm(_: int, held: Any, case: Case) -> None:
+    if (placing := Placing.read(held)) and not placing.missing:
+        placing.finish(case)
+
+
+@action(Input("placing-cancel", "n_clicks"))
+def _cancel(_: int) -> None:
+    set_view(placing=None)
+
+
+@action(Input("controllers-diagram-clicked", "data"), PLACING.state, CASE_NOW)
+def _click(data: Any, held: Any, case: Case) -> None:
+    if (element := clicked_row(case, data)) is None:
+        return
+    if (placing := Placing.read(held)) and (column := placing.missing):
+        cell = _signal(element) if column == "signal" else element.id
+        if element.table not in _QUESTIONS[column].tables or cell not in placing.choices(case, column):
+            offered = placing.choices(case, column)
+            raise InputError(Message("{name} cannot be chosen here; the choices are {names}", name=cell, names=offered))
+        placing = placing.answered(column, cell)
+        placing.show() if placing.missing else placing.finish(case)
+    elif element.table == "generators":
+        give_stabilizer(case, element.id)
+    elif element.table == "buses" and element.id in Placing("ipfcs", {}).choices(case, "bus"):
+        Placing("ipfcs", {"bus": element.id}).show()
+    else:
+        set_view(selected={"table": element.table, "name": element.id})
+
+
+def give_stabilizer(case: Case, generator: str) -> None:
+    """Turn to the machine's stabilizer, which is added if it has none."""
+    if own := next((s for s in case.rows(Stabilizer) if s.generator == generator), None):
+        set_view(selected={"table": own.table, "name": own.id})
+        return
+    added = add_stabilizer(case, generator)
+    name = added.rows(Stabilizer)[-1].id
+    adopt(added, Stabilizer.table, name)
+    notify(
+        say("{name} is on {generator}, with no gain yet. Move its sliders, or tune it.", name=name, generator=generator)
+    )
+
+
+def _signal(element: Row) -> str:
+    if isinstance(element, Branch):
+        return f"flow:{element.from_bus}-{element.to_bus}"
+    return f"{'speed' if element.table == 'generators' else 'voltage'}:{element.id}"

@@ -1,0 +1,86 @@
+"""The s-plane beside the table of modes, and who takes part in the chosen one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+from dash import Input, Output, html
+
+from ....engine.case.case import Case
+from ....engine.dynamics.modal import Modes
+from ...figures.modes import compass, participation, spectrum
+from ...figures.theme import graph
+from ...frame import CASE, CASE_NOW, NETWORK, View, action, callback, modes_of, note
+from ...text import say
+from ...widgets.focus import LABELS, MODE, TARGET, blame, caption, choose, chosen_mode, target_of
+from ...widgets.results import result_table
+from ...widgets.tabs import Face
+
+
+def face(case: Case, view: View) -> Face:
+    pair = [
+        graph("modes-participation", say("Participation"), height=190, config={"displayModeBar": False}),
+        graph("modes-shape", say("Mode shape"), height=190, config={"displayModeBar": False}),
+    ]
+    panel = [
+        html.Div(id="modes-blame", className="result"),
+        html.Div(id="modes-list", className="card result"),
+        html.Section([html.H2(id="modes-chosen"), html.Div(pair, className="pair")], className="card section result"),
+    ]
+    sentence = say("Each cross is a mode: to the right of the axis it grows, and in the green it meets the target.")
+    return Face(graph("modes-plane", say("The modes on the s-plane")), panel, sentence)
+
+
+def mode_table(found: Modes) -> pd.DataFrame:
+    table = found.table
+    marginal = table["label"] == "marginal"
+    table["damping_percent"] = 100 * table["damping_ratio"].mask(marginal)
+    table["label"] = [say(LABELS[label]) for label in table["label"]]
+    return table[["frequency_hz", "damping_percent", "label", "devices", "real", "imag"]]
+
+
+@callback(
+    Output("modes-plane", "figure"), Output("modes-blame", "children"), CASE, NETWORK.input, MODE.input, TARGET.input
+)
+def _draw_plane(case: Case, network: str, wanted: Any, target: Any) -> tuple[Any, ...]:
+    found = modes_of(case, network)
+    return spectrum(found, target_of(target), chosen_mode(found, wanted)), note(*blame(found, target_of(target)))
+
+
+@callback(
+    Output("modes-list", "children"),
+    Output("modes-chosen", "children"),
+    Output("modes-participation", "figure"),
+    Output("modes-shape", "figure"),
+    CASE,
+    NETWORK.input,
+    MODE.input,
+)
+def _draw_details(case: Case, network: str, wanted: Any) -> tuple[Any, ...]:
+    found = modes_of(case, network)
+    if not len(found):
+        return None, say("Modes"), {}, {}
+    mode = chosen_mode(found, wanted)
+    headers = {"frequency_hz": "Hz", "damping_percent": "ζ (%)", "label": say("Kind"), "devices": say("Devices")}
+    table = result_table(
+        "modes-table",
+        mode_table(found),
+        digits={"frequency_hz": 3, "real": 4, "imag": 4},
+        headers=headers | {"real": "Re (1/s)", "imag": "Im (rad/s)"},
+        height=200,
+        selectable=True,
+        selectedRows={"ids": [str(list(found).index(mode))]},
+    )
+    return table, caption(mode), participation(found.participation(mode)), compass(found.shape(mode))
+
+
+@action(Input("modes-table", "cellClicked", allow_optional=True), CASE_NOW, NETWORK.state)
+def _choose_row(cell: dict[str, Any], case: Case, network: str) -> None:
+    choose(modes_of(case, network), cell.get("rowId"))
+
+
+@action(Input("modes-plane", "clickData"), CASE_NOW, NETWORK.state)
+def _choose_pole(click: dict[str, Any], case: Case, network: str) -> None:
+    found, point = modes_of(case, network), click["points"][0]
+    choose(found, list(found).index(chosen_mode(found, [point.get("x"), point.get("y")])))

@@ -1,0 +1,45 @@
+"""The choice of where a step is applied, which the Modes and Tune pages share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import dash_mantine_components as dmc
+
+from ...engine.case.case import Case
+from ...engine.dynamics.modal import Mode, Modes
+from ...engine.messages import InputError, Message
+from ...engine.network.placing import excited_machines, rotating_machines
+from ..frame import View, ViewKey
+from ..text import say
+
+STEP_INPUT = ViewKey("step_input", "")
+STEP_INPUT.bind("step-input")
+
+
+def step_inputs(case: Case) -> list[str]:
+    excited = set(excited_machines(case))
+    names = rotating_machines(case)
+    return [f"{name}.{signal}" for name in names for signal in ("v_ref", "pm") if signal == "pm" or name in excited]
+
+
+def step_select(case: Case, view: View) -> dmc.Select:
+    data = [
+        {"value": "", "label": say("the mode's main machine")},
+        *({"value": n, "label": n} for n in step_inputs(case)),
+    ]
+    label, value = say("Step in"), STEP_INPUT.of(view)
+    return dmc.Select(id="step-input", label=label, data=data, value=value, searchable=True, allowDeselect=False)
+
+
+def chosen_input(case: Case, found: Modes, mode: Mode, wanted: Any) -> str:
+    """The wanted signal if the case has it; otherwise a set-point of the machine that takes most part in the mode."""
+    inputs = step_inputs(case)
+    if not inputs:
+        raise InputError(
+            Message("a step response needs a machine with a rotor; choose a model in the generators table")
+        )
+    factors = found.participation(mode)
+    return (
+        str(wanted) if wanted in inputs else max(inputs, key=lambda name: factors[f"{name.rpartition('.')[0]}.speed"])
+    )

@@ -1,0 +1,26 @@
+"""A root locus of a grid too large to sweep while the page waits."""
+
+from __future__ import annotations
+
+from ...case.case import Case
+from ...dynamics.system import Network
+from ...progress import Report
+from ...studies.root_locus import RootLocus, root_locus
+from ..kind import RunOptions
+
+_POINTS = 21
+
+
+class Options(RunOptions):
+    parameter: str
+    low: float
+    high: float
+    network: Network = "full"
+
+    def budget(self) -> int:
+        return 3 * _POINTS
+
+
+def run(case: Case, options: Options, report: Report) -> RootLocus:
+    span = options.low, options.high
+    return root_locus(case, options.parameter, *span, points=_POINTS, network=options.network, report=report)

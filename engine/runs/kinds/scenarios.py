@@ -1,0 +1,45 @@
+"""The eigenvalues of a case in each scenario of its table, the case itself first."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...case.case import Case
+from ...dynamics.damping import damping_ratios, min_damping
+from ...dynamics.linear import linearize
+from ...dynamics.system import Network
+from ...messages import SolveError
+from ...network.load_flow import solve
+from ...progress import Report
+from ...studies.root_locus import eigenvalues_of
+from ...tuning.scenarios import Condition, chosen_scenarios, realize
+from ..kind import RunOptions
+
+_MOST_KEPT = 150
+
+
+class Options(RunOptions):
+    network: Network = "full"
+
+
+def run(case: Case, options: Options, report: Report) -> list[dict[str, Any]]:
+    scenarios = chosen_scenarios(case, ["table"])
+    found = [_summary(Condition("", solve(case)), options.network)]
+    for number, scenario in enumerate(scenarios):
+        report({"done": number / len(scenarios)})
+        found.append(_summary(realize(case, scenario), options.network))
+    return found
+
+
+def _summary(condition: Condition, network: Network) -> dict[str, Any]:
+    """Its `eigenvalues` are the least damped of the upper half plane, in order."""
+    summary = {"scenario": condition.name, "note": condition.note, "min_damping": None, "eigenvalues": []}
+    if condition.point is None:
+        return summary
+    try:
+        eigenvalues = eigenvalues_of(linearize(condition.point, network=network))
+    except SolveError as error:
+        return summary | {"note": error.message}
+    upper = eigenvalues[eigenvalues.imag >= 0]
+    kept = upper[damping_ratios(upper).argsort(kind="stable")[:_MOST_KEPT]]
+    return summary | {"min_damping": min_damping(eigenvalues), "eigenvalues": kept}
