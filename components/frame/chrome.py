@@ -83,6 +83,7 @@ def _words() -> dict[str, str]:
         "edited": say("edited"),
         "close": say("Close"),
         "choose": say("Click the rows to delete first; Shift or Ctrl chooses several."),
+        "unreadable": say("Those files cannot be read."),
         "drop": say("Drop files to import them"),
         "offline": say("The server does not answer. Your case is safe in this tab; try again in a moment."),
         "refused": say("The server refused that request as too large."),

@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from ...engine.case.case import Case
 from ...engine.case.editing import without_rows
+from ...engine.case.formats.pasted import parse_block, typed_number
 from ...engine.case.rows import Bound, Settings
 from ...engine.case.tables import TABLES
 from ...engine.messages import CaseError, EigengridError, InputError, Message
@@ -113,7 +114,7 @@ class Draft:
         for name, value in values.items():
             column = self._column(table, cells, name)
             if column and column.kind in (int, float) and isinstance(value, str):
-                value = value.replace(",", ".")
+                value = typed_number(value)
             cells[name] = value
         if "model" in values:
             self._complete(table, cells)
@@ -188,8 +189,6 @@ class Draft:
             for place, line in zip(places, edit.text.splitlines(), strict=False):
                 self._fill(edit.table, rows[place], {"value": line.split("\t")[-1]})
             return
-        from ...engine.case.formats.pasted import parse_block
-
         known = TABLES[edit.table].columns
         for number, values in enumerate(parse_block(edit.text, [known[c] for c in edit.columns if c in known])):
             if number < len(places):

@@ -8,6 +8,7 @@ from typing import Any
 from dash import Input, Output, html
 
 from ...engine.case.case import Case
+from ...engine.case.typical import lacking_dynamics, with_typical_dynamics
 from ...engine.messages import EigengridError
 from ..text import say
 from ..text.verdict import verdict
@@ -29,7 +30,7 @@ def _judge(case: Case, network: str) -> tuple[str, str, Any]:
     try:
         found = modes_of(case, network)
     except EigengridError as error:
-        if names := [unit.id for unit in case.generators if unit.model == "none"]:
+        if names := lacking_dynamics(case):
             return say("No dynamic data"), "none", _offer_typical_data(names)
         return say("No modes"), "none", _banner("modes", say("No modes"), error)
     text = say(verdict(found)) + ("" if network == "full" else f" ({network})")
@@ -53,7 +54,5 @@ def _offer_typical_data(names: list[str]) -> html.Div:
 
 @action(Input("typical-data", "n_clicks"), CASE_NOW)
 def use_typical_data(_: int, case: Case) -> None:
-    from ...engine.case.typical import with_typical_dynamics
-
     commit(with_typical_dynamics(case))
     notify(say("Typical data were added, and marked in each row's note. The modes are only an illustration."))

@@ -13,26 +13,9 @@ from ...engine.messages import EigengridError, Message
 from ..diagram import diagram, draw
 from ..frame import CASE, CASE_DRAWN, CASE_NOW, Page, View, ViewKey, callback, chip, point_of, scaffold
 from ..text import say
+from ..text.tables import table_title
 from ..widgets.case_table import case_table
 
-_TITLES = {
-    "buses": Message("Buses"),
-    "branches": Message("Branches"),
-    "generators": Message("Generators"),
-    "exciters": Message("Exciters"),
-    "governors": Message("Governors"),
-    "loads": Message("Load models"),
-    "stabilizers": Message("Stabilizers"),
-    "ipfcs": Message("IPFCs"),
-    "svcs": Message("SVCs"),
-    "tcscs": Message("TCSCs"),
-    "pods": Message("PODs"),
-    "banks": Message("Banks"),
-    "bounds": Message("Bounds"),
-    "costs": Message("Costs"),
-    "scenarios": Message("Scenarios"),
-    "settings": Message("Settings"),
-}
 _NAMES = tuple(name for name in (*TABLES, Settings.table) if name != "dyr_text")
 _ALWAYS_OFFERED = ("buses", "branches", "generators", "exciters", Settings.table)
 _MOST_WARNINGS = 20
@@ -62,12 +45,8 @@ PAGE = Page("/network", Message("Network"), layout, order=10, icon="network", ne
 @callback(Output("network-tables", "children"), TABLE.input, _EMPTY_TOO.input, CASE_NOW)
 def _offer_tables(table: str, empty_too: bool, case: Case) -> list[html.Button]:
     names = [name for name in _NAMES if empty_too or name in (*_ALWAYS_OFFERED, table) or case.tables[name]]
-    chips = [chip(_title(name), name == table, table=name) for name in names]
+    chips = [chip(table_title(name), name == table, table=name) for name in names]
     return [*chips, chip(say("Fewer") if empty_too else say("More…"), False, empty_tables=not empty_too)]
-
-
-def _title(table: str) -> str:
-    return say(_TITLES[table]) if table in _TITLES else table.replace("_", " ").capitalize()
 
 
 @callback(Output("network-editor", "children"), TABLE.input)

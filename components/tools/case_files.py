@@ -8,8 +8,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, ctx
 
-from ...engine.case import files
 from ...engine.case.case import Case
+from ...engine.case.files import dyr_omissions, formats_for, write_case
 from ..frame import CASE_NOW, action, download, notify
 from ..text import say
 
@@ -27,10 +27,10 @@ def case_downloads() -> list[dmc.MenuItem]:
 @action(Input({"case-file": ALL}, "n_clicks"), CASE_NOW, State("status", "data"))
 def _send(_: list[int], case: Case, status: Any) -> None:
     suffix = ctx.triggered_id["case-file"]
-    if suffix not in files.formats_for(case):
+    if suffix not in formats_for(case):
         notify(say("A dyr file holds standard models such as GENROU, and this case has none."))
         return
     name = re.sub(r"[^\w-]+", "-", str(status["name"])).strip("-") or "case"
-    download(files.write_case(case, suffix), f"{name}.{suffix}")
-    if suffix == "dyr" and (omissions := files.dyr_omissions(case)):
+    download(write_case(case, suffix), f"{name}.{suffix}")
+    if suffix == "dyr" and (omissions := dyr_omissions(case)):
         notify(say("Left out of the dyr file: {omissions}", omissions=omissions))

@@ -9,6 +9,7 @@ import dash_ag_grid as dag
 import pandas as pd
 from dash import Input, html
 
+from ...engine.case.formats.export import frame_to_csv
 from ...engine.messages import InputError, Message
 from ..frame import action, button, download, is_presenting
 from ..frame.parts import attributes
@@ -90,6 +91,4 @@ def _send_csv(wanted: Any) -> None:
         name = str(wanted["name"])
     except (KeyError, TypeError, ValueError):
         raise InputError(Message("this table cannot be written")) from None
-    from ...engine.case.formats.export import frame_to_csv
-
     download(frame_to_csv(frame), f"{name}.csv")

@@ -1,0 +1,29 @@
+"""What the case's tables are called on a page."""
+
+from __future__ import annotations
+
+from ...engine.messages import Message
+from . import say
+
+_TITLES = {
+    "buses": Message("Buses"),
+    "branches": Message("Branches"),
+    "generators": Message("Generators"),
+    "exciters": Message("Exciters"),
+    "governors": Message("Governors"),
+    "loads": Message("Load models"),
+    "stabilizers": Message("Stabilizers"),
+    "ipfcs": Message("IPFCs"),
+    "svcs": Message("SVCs"),
+    "tcscs": Message("TCSCs"),
+    "pods": Message("PODs"),
+    "banks": Message("Banks"),
+    "bounds": Message("Bounds"),
+    "costs": Message("Costs"),
+    "scenarios": Message("Scenarios"),
+    "settings": Message("Settings"),
+}
+
+
+def table_title(table: str) -> str:
+    return say(_TITLES[table]) if table in _TITLES else table.replace("_", " ").capitalize()

@@ -1,0 +1,67 @@
+"""The tables of a load flow, with the headings and the decimals that they are shown with."""
+
+from __future__ import annotations
+
+import pandas as pd
+from dash import html
+
+from ...engine.messages import Message
+from ...engine.network.operating_point import OperatingPoint
+from ..text import say
+from .results import result_table
+
+FACTS_TABLES = ("ipfcs", "svcs", "tcscs")
+FLOW_TABLES = ("buses", "branches", "generators", *FACTS_TABLES)
+
+_DIGITS = {"vm_pu": 4, "vp_pu": 4, "vq_pu": 4, "b_pu": 4, "x_pu": 4, "compensation": 3, "loading_percent": 1}
+_HEADINGS = {
+    "bus": Message("Bus"),
+    "branch": Message("Branch"),
+    "generator": Message("Generator"),
+    "from_bus": Message("From"),
+    "to_bus": Message("To"),
+    "mode": Message("Operation"),
+    "va_deg": Message("Angle (°)"),
+    "gen_mw": Message("Gen. MW"),
+    "gen_mvar": Message("Gen. Mvar"),
+    "load_mw": Message("Load MW"),
+    "load_mvar": Message("Load Mvar"),
+    "from_mw": Message("MW at from"),
+    "from_mvar": Message("Mvar at from"),
+    "to_mw": Message("MW at to"),
+    "to_mvar": Message("Mvar at to"),
+    "loss_mw": Message("Loss MW"),
+    "loss_mvar": Message("Loss Mvar"),
+    "loading_percent": Message("Loading (%)"),
+    "at_limit": Message("At a limit"),
+    "flow_mw": Message("Flow MW"),
+    "flow_mvar": Message("Flow Mvar"),
+    "converter_mw": Message("Converter MW"),
+    "converter_mvar": Message("Converter Mvar"),
+    "compensation": Message("Compensation"),
+}
+_SYMBOLS = {
+    "vm_pu": "V (pu)",
+    "p_mw": "P (MW)",
+    "q_mvar": "Q (Mvar)",
+    "vp_pu": "Vp (pu)",
+    "vq_pu": "Vq (pu)",
+    "b_pu": "B (pu)",
+    "x_pu": "X (pu)",
+    "ipfc": "IPFC",
+    "svc": "SVC",
+    "tcsc": "TCSC",
+}
+
+
+def flow_frame(point: OperatingPoint, table: str) -> pd.DataFrame:
+    """One of FLOW_TABLES, without the columns that the case has no data for."""
+    frame: pd.DataFrame = getattr(point, table)
+    if "loading" in frame:
+        frame["loading_percent"] = 100 * frame.pop("loading")
+    return frame.dropna(axis="columns", how="all")
+
+
+def flow_table(point: OperatingPoint, table: str) -> html.Div:
+    headers = {name: say(heading) for name, heading in _HEADINGS.items()} | _SYMBOLS
+    return result_table(f"flow-{table}", flow_frame(point, table), digits=_DIGITS, headers=headers)
