@@ -10,8 +10,11 @@ from dash import dcc, html
 
 from ...engine.case.case import Case
 from ...engine.schema import Row
+from ..frame import SELECTED, clientside
 from ..text import say
 from .readings import Key
+
+clientside("diagram.follow", SELECTED.input)
 
 
 def diagram(
