@@ -18,8 +18,9 @@ from .pruning import DAY, make_room
 from .run import digest, is_token
 from .store import Store
 
-_NAME_BYTES = 12
-"""96 random bits, in 16 characters."""
+_LETTERS = "0123456789abcdefghjkmnpqrstvwxyz"
+"""Crockford's base 32, which can be copied from a projector without mistaking one letter for another."""
+_NAME_LENGTH = 20
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def save_link(store: Store, limits: Limits, snapshot: Snapshot, visitor: str) ->
         tickets = [(ticket,) for tickets in snapshot.runs.values() for ticket in tickets]
         db.executemany("UPDATE tickets SET shared = 1 WHERE id = ?", tickets)
         make_room(db, limits, len(body))
-        name = secrets.token_urlsafe(_NAME_BYTES)
+        name = "".join(secrets.choice(_LETTERS) for _ in range(_NAME_LENGTH))
         db.execute("INSERT INTO links VALUES (?, ?, ?, ?, ?)", (name, key, visitor, now, body))
     return name
 

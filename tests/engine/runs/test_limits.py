@@ -119,7 +119,7 @@ def test_links_are_unguessable_and_counted(queue_with):
     first, second = share(queue, page=1), share(queue, page=2)
     assert share(queue, page=1) == first
     assert len({first, second, share(queue, visitor="bia", page=1)}) == 3
-    assert len(first) == 16
+    assert len(first) == 20
     with pytest.raises(LimitError, match="as many links"):
         share(queue, page=3)
     with pytest.raises(LimitError, match="too large to share"):

@@ -1,0 +1,93 @@
+"""The Export menu."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, dcc, html
+
+from ...engine.case.case import Case
+from ...engine.messages import InputError, Message
+from ..export.archives import pictures, pictures_zip, tables_zip
+from ..export.content import Subject, file_stem, gather
+from ..export.matrices import to_mat, to_npz
+from ..export.report import report
+from ..frame import CASE_NOW, VIEW_NOW, Tool, View, action, button, clientside, download, tool_button
+from ..frame.display import displaying
+from ..text import language, say
+from .case_files import case_downloads
+
+_STATUS = State("status", "data")
+_BUSY = [(Output("export", "aria-busy"), "true", "false")]
+
+
+def _menu() -> dmc.Popover:
+    """Plain buttons in a popover, as Mantine's menu gives screen readers roles that do not fit together."""
+    results = {
+        "export-report": say("Report (HTML)"),
+        "export-tables": say("All tables (CSV)"),
+        "export-figures": say("All figures (SVG and PNG)"),
+        "export-mat": say("A, B, C, D for MATLAB (.mat)"),
+        "export-npz": say("A, B, C, D for NumPy (.npz)"),
+    }
+    items = [
+        html.P(say("Results")),
+        *(button(label, id=name, kind="quiet") for name, label in results.items()),
+        html.P(say("The case")),
+        *(button(item.children, id=item.id, kind="quiet") for item in case_downloads()),
+    ]
+    target = dmc.PopoverTarget(tool_button(say("Export"), id="export", icon="download"))
+    return dmc.Popover(
+        [target, dmc.PopoverDropdown(items, className="export-menu")],
+        position="bottom-end",
+        shadow="md",
+        trapFocus=True,
+        returnFocus=True,
+        withRoles=False,
+    )
+
+
+def _offer(item: str, ending: str, write: Callable[[Subject], bytes | str]) -> None:
+    @action(Input(item, "n_clicks"), CASE_NOW, VIEW_NOW, _STATUS, running=_BUSY)
+    def send(_: int, case: Case, view: View, status: Any) -> None:
+        with _for_paper():
+            download(write(Subject(case, view)), _file_name(status, ending))
+
+
+def _for_paper() -> Any:
+    """Files are light and of ordinary size, whatever the screen's theme."""
+    return displaying({"language": language()})
+
+
+def _file_name(status: Any, ending: str) -> str:
+    return f"{file_stem(str(status['name']))}-{ending}"
+
+
+_offer("export-report", "report.html", lambda subject: report(subject, gather(subject)))
+_offer("export-tables", "tables.zip", lambda subject: tables_zip(gather(subject)))
+_offer("export-mat", "model.mat", lambda subject: to_mat(subject.modes.model))
+_offer("export-npz", "model.npz", lambda subject: to_npz(subject.modes.model))
+
+
+@action(Output("export-pictures", "data"), Input("export-figures", "n_clicks"), CASE_NOW, VIEW_NOW, running=_BUSY)
+def _send_pictures(_: int, case: Case, view: View) -> list[dict[str, Any]]:
+    with _for_paper():
+        found = pictures(gather(Subject(case, view)))
+    if not found:
+        raise InputError(Message("there are no figures until the case can be solved"))
+    return found
+
+
+clientside(
+    "exporting.render", Output("export-rendered", "data"), Input("export-pictures", "data"), prevent_initial_call=True
+)
+
+
+@action(Input("export-rendered", "data"), _STATUS)
+def _zip_pictures(rendered: Any, status: Any) -> None:
+    download(pictures_zip(rendered), _file_name(status, "figures.zip"))
+
+
+TOOL = Tool(20, _menu, lambda: html.Div([dcc.Store("export-pictures"), dcc.Store("export-rendered")]))
