@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from ...messages import InputError, Message
 from .limits import check_files, check_unpacked
 
+DAMAGED = Message("it is damaged, or is not the kind of file that its name says")
+
 _ENCRYPTED = 0x1
 # zipfile unpacks the other methods a whole block at a time, however large that turns out.
 _BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
@@ -25,7 +27,7 @@ def unzip(data: bytes) -> dict[str, bytes]:
             check_unpacked(sum(member.file_size for member in members))
             files = {member.filename: _unpacked(archive, member) for member in members}
     except _DAMAGE:
-        raise InputError(Message("it is damaged, or is not the kind of file that its name says")) from None
+        raise InputError(DAMAGED) from None
     if len(files) < len(members):
         raise InputError(Message("it holds two files of the same name"))
     return files

@@ -20,6 +20,15 @@ JUMPER_PU = 1e-6
 _POSITIVE = ("base_kv", "base_mva", "vm_pu", "v_min_pu", "v_max_pu", "rating_mva", "tap_min", "tap_max", "tap_step")
 _RANGES = (("v_min_pu", "v_max_pu"), ("q_min_mvar", "q_max_mvar"), ("p_min_mw", "p_max_mw"), ("tap_min", "tap_max"))
 
+TAPS_HELD = Message("automatic taps and phase shifts stay where the file has them")
+SHUNTS_HELD = Message("switched shunts stay where the file has them")
+NO_INTERCHANGE = Message("area interchange, which the load flow does not control")
+OTHER_SET_POINT = Message("a set-point that differs from the one that its bus holds")
+
+
+def cut_short(section: str) -> InputError:
+    return InputError(Message("the file is cut short: it ends within its {section} data", section=section))
+
 
 class Entry(dict[str, Any]):
     """A row's cells, and the line that it came from. Its name is given last, when all its namesakes are known."""
@@ -37,6 +46,9 @@ class Draft:
     def __init__(self, report: Report, base_mva: float, **settings: Any) -> None:
         if base_mva <= 0:
             raise InputError(Message("the system base is {base:g} MVA; it must be above 0", base=base_mva))
+        if not settings.get("frequency_hz"):
+            settings["frequency_hz"] = 60.0
+            report.approximated(Message("the file gives no frequency; 60 Hz was taken"))
         self.report = report
         self.base_mva = base_mva
         self.settings = {"base_mva": base_mva, **settings}
@@ -49,8 +61,7 @@ class Draft:
 
     def add_bus(self, line: int, bus: str, **cells: Any) -> Entry:
         if bus in self.buses:
-            cause = Message("bus {bus} is already defined at line {first}", bus=bus, first=self.buses[bus].line)
-            raise LineError(line, cause)
+            raise LineError(line, Message("bus {bus} is defined twice", bus=bus))
         check_rows(len(self.buses) + 1)
         self.buses[bus] = Entry(line, {"bus": bus, "type": "pq", **cells})
         return self.buses[bus]
@@ -104,6 +115,10 @@ class Draft:
             check_rows(len(self.banks) + 1)
             cells = {"step_mvar": step_mvar, "steps": steps, "steps_on": steps_on, "in_service": in_service}
             self.banks.append(Entry(line, {"bank": f"B{bus}", "bus": bus, **cells}))
+
+    def switched_off(self, line: int) -> None:
+        """Note equipment that is out of service and has no row of its own to say so in."""
+        self.report.left_out(Message("equipment that is out of service"), line)
 
     def finish(self) -> Case:
         if not self.buses:

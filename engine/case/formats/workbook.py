@@ -16,7 +16,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from ...messages import InputError, Message
-from .archive import unzip, zip_files
+from .archive import DAMAGED, unzip, zip_files
 from .limits import check_cells
 from .numbers import number_text
 from .report import Report
@@ -41,7 +41,7 @@ def read_workbook(data: bytes, report: Report) -> list[Sheet]:
     except InputError:
         raise
     except Exception:  # openpyxl lets through whatever its XML parser and its descriptors raise
-        raise InputError(Message("it is damaged, or is not the kind of file that its name says")) from None
+        raise InputError(DAMAGED) from None
 
 
 def _opened(data: bytes, computed: bool) -> Any:

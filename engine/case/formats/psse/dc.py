@@ -19,7 +19,7 @@ def add_two_terminal(draft: Draft, link: Record, rectifier: Record, inverter: Re
     """The inverter holds VSCHD at the point RCOMP up the line. A negative SETVL is the inverter's power."""
     mode, setting = link.code("MDC", (0, _POWER, _CURRENT), 0), link.number("SETVL")
     if not mode or not setting:
-        draft.report.left_out(Message("equipment that is out of service"), link.line)
+        draft.switched_off(link.line)
         return
     scheduled_kv, resistance, compounding = link.number("VSCHD", None), link.number("RDC"), link.number("RCOMP")
     if mode == _CURRENT:
@@ -48,7 +48,7 @@ def add_voltage_source(draft: Draft, link: Record, *ends: Record) -> None:
     """One converter holds the power that it feeds to its bus, and the other the DC voltage."""
     by_type = {end.integer("TYPE"): end for end in ends}
     if not link.integer("MDC", 1) or 0 in by_type:
-        draft.report.left_out(Message("equipment that is out of service"), link.line)
+        draft.switched_off(link.line)
         return
     if set(by_type) != {_HOLDS_DC_VOLTAGE, _HOLDS_POWER}:
         raise LineError(link.line, Message("one converter must hold the DC voltage, and the other the power"))

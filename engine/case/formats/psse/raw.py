@@ -7,7 +7,7 @@ from functools import partial
 
 from ....messages import Message
 from ...case import Case
-from ..draft import Draft, Entry
+from ..draft import NO_INTERCHANGE, OTHER_SET_POINT, SHUNTS_HELD, Draft, Entry
 from ..records import Record, each
 from ..report import LineError, Report
 from ..text import decode, split_lines
@@ -19,8 +19,8 @@ _BUS_TYPES = {1: "pq", 2: "pv", 3: "slack", 4: "pq"}
 _DISCONNECTED = 4
 _LIMITS_BY_POWER_FACTOR, _FIXED_POWER_FACTOR = 2, 3
 _UNREAD = {
-    "area": Message("area interchange, which the load flow does not control"),
-    "inter-area transfer": Message("area interchange, which the load flow does not control"),
+    "area": NO_INTERCHANGE,
+    "inter-area transfer": NO_INTERCHANGE,
     "multi-terminal dc": Message("a multi-terminal DC line, with the power that it carries"),
     "multi-section line": Message("the grouping of branches into lines of several sections"),
     "zone": Message("zones and owners"),
@@ -31,10 +31,8 @@ _UNREAD = {
 def read(data: bytes, report: Report) -> Case:
     raw = cut(split_lines(decode(data, report)), report)
     header, records = raw.header, raw.records
-    if not (frequency_hz := header.number("BASFRQ")):
-        report.approximated(Message("the file gives no frequency; 60 Hz was taken"), header.line)
     source = f"PSS/E raw {raw.version}: {report.file}"
-    settings = {"name": raw.title or report.file, "frequency_hz": frequency_hz or 60.0, "source": source}
+    settings = {"name": raw.title or report.file, "frequency_hz": header.number("BASFRQ"), "source": source}
     draft = Draft(report, header.number("SBASE", 100.0), **settings)
     report.read(Message("PSS/E raw version {version}", version=raw.version), header.line)
     each(records["bus"], partial(_add_bus, draft))
@@ -74,7 +72,7 @@ def _add_bus(draft: Draft, record: Record) -> None:
 
 def _is_live(draft: Draft, record: Record, status: str) -> bool:
     if not (live := record.integer(status, 1) != 0):
-        draft.report.left_out(Message("equipment that is out of service"), record.line)
+        draft.switched_off(record.line)
     return live
 
 
@@ -137,9 +135,7 @@ def _set_voltages(draft: Draft, records: list[Record]) -> None:
             bus["v_set_pu"] = v_set
             _set_remote(draft, bus, record)
         elif bus["v_set_pu"] != v_set and record.integer("STAT", 1):
-            draft.report.left_out(
-                Message("a set-point that differs from that of its bus's first generator"), record.line
-            )
+            draft.report.left_out(OTHER_SET_POINT, record.line)
 
 
 def _set_remote(draft: Draft, bus: Entry, record: Record) -> None:
@@ -199,4 +195,4 @@ def _add_switched_shunt(draft: Draft, record: Record) -> None:
     if live:
         draft.add_to_bus(record.line, bus, shunt_mvar=round(rest, 9))
         if record.integer("MODSW", 1):
-            draft.report.approximated(Message("switched shunts stay where the file has them"), record.line)
+            draft.report.approximated(SHUNTS_HELD, record.line)

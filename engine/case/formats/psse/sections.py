@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ....messages import InputError, Message
+from ..draft import cut_short
 from ..limits import check_rows
 from ..records import Record
 from ..report import LineError, Report
@@ -101,7 +102,7 @@ def _read_section(raw: RawFile, section: str, lines: Lines, report: Report) -> b
             raw.parts[record.line] = parts
     order = sections(raw.version)
     if records or order.index(section) <= order.index("transformer"):
-        raise InputError(Message("the file is cut short: it ends within its {section} data", section=section))
+        raise cut_short(section)
     report.left_out(Message("the file ends before its {section} data", section=section))
     return False
 
@@ -118,7 +119,7 @@ def _further_lines(first: Record, section: str, version: int, lines: Lines) -> I
         kinds = ["impedances", *["winding"] * (3 if first.integer("K") else 2)]
     for kind in kinds:
         if not lines:
-            raise InputError(Message("the file is cut short: it ends within its {section} data", section=section))
+            raise cut_short(section)
         yield _record(lines.popleft(), kind, version)
     if section == "impedance correction" and version >= 34:
         last = first  # a table goes on, six points to a line, up to a point of zeros

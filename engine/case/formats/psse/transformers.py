@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ....messages import Message
-from ..draft import Draft
+from ..draft import TAPS_HELD, Draft
 from ..records import Record, each
 from ..report import LineError
 from .sections import RawFile
@@ -85,9 +85,7 @@ class Transformers:
             positions = winding.integer("NTP", 33)
             cells |= {"tap_min": low, "tap_max": high, "tap_step": (high - low) / max(positions - 1, 1)}
         if winding.integer("COD") > 0:
-            self.draft.report.approximated(
-                Message("automatic taps and phase shifts stay where the file has them"), winding.line
-            )
+            self.draft.report.approximated(TAPS_HELD, winding.line)
         return cells
 
     def _base_kv(self, line: int, bus: str) -> float:

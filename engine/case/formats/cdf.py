@@ -1,0 +1,184 @@
+"""The IEEE common data format (IEEE Transactions on Power Apparatus and Systems 92(6), 1973) as a case."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import pairwise
+
+from ...messages import InputError, Message
+from ..case import Case
+from .draft import NO_INTERCHANGE, TAPS_HELD, Draft, cut_short
+from .records import Record, each
+from .report import Report
+from .text import decode, split_lines
+
+# The last column of each field; it starts where the one before it ends.
+_NAME_ENDS = 17
+_BUS = {
+    "area": 20,
+    "zone": 23,
+    "type": 26,
+    "voltage": 33,
+    "angle": 40,
+    "load MW": 49,
+    "load MVAR": 58,
+    "generation MW": 67,
+    "generation MVAR": 75,
+    "base kV": 83,
+    "desired volts": 90,
+    "maximum": 98,
+    "minimum": 106,
+    "G": 114,
+    "B": 122,
+    "remote bus": 127,
+}
+_BRANCH = {
+    "tap bus": 4,
+    "Z bus": 9,
+    "area": 12,
+    "zone": 15,
+    "circuit": 17,
+    "type": 19,
+    "R": 29,
+    "X": 39,
+    "B": 50,
+    "rating": 55,
+    "rating 2": 61,
+    "rating 3": 67,
+    "control bus": 72,
+    "side": 74,
+    "ratio": 82,
+    "angle": 90,
+    "minimum tap": 97,
+    "maximum tap": 104,
+    "step": 111,
+    "minimum": 119,
+    "maximum": 126,
+}
+_BUS_TYPES = ("pq", "pq", "pv", "slack")
+_WITHIN_VOLTAGE_LIMITS = 1
+_FIXED_TAP, _PHASE_SHIFTER = 1, 4
+
+_HEADING = re.compile(r"\s*(BUS|BRANCH|LOSS ZONES?|INTERCHANGE|TIE LINES?)( DATA)? FOLLOWS?", re.IGNORECASE)
+_END = re.compile(r"\s*-9+(\s|$)")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_LONGEST_CARD = 200
+
+
+def read(data: bytes, report: Report) -> Case:
+    lines = [(number, text[:_LONGEST_CARD]) for number, text in enumerate(split_lines(decode(data, report)), 1)]
+    title, sections = _sections(iter(lines), report)
+    name = " ".join(title[1][45:].split()) or report.file
+    draft = Draft(report, _base_mva(*title, report), name=name, source=f"IEEE common data format: {report.file}")
+    each((_bus_record(*line) for line in sections["BUS"]), partial(_add_bus, draft))
+    each((Record(n, _fields(text, _BRANCH, 0)) for n, text in sections["BRANCH"]), partial(_add_branch, draft))
+    for section, text in (
+        ("LOSS", Message("zones and owners")),
+        ("INTERCHANGE", NO_INTERCHANGE),
+        ("TIE", NO_INTERCHANGE),
+    ):
+        if sections.get(section):
+            report.left_out(text, *(number for number, _ in sections[section]))
+    return draft.finish()
+
+
+def _sections(
+    lines: Iterator[tuple[int, str]], report: Report
+) -> tuple[tuple[int, str], dict[str, list[tuple[int, str]]]]:
+    """The title card, and each section's cards. The counts in the headings are often wrong, so they are not used."""
+    title = (0, "")
+    sections: dict[str, list[tuple[int, str]]] = {}
+    for number, text in lines:
+        if heading := _HEADING.match(text):
+            section = heading[1].upper().split()[0]
+            cards = sections.setdefault(section, [])
+            for line in lines:
+                if _END.match(line[1]):
+                    break
+                cards += [line] * bool(line[1].strip())
+            else:
+                if section in ("BUS", "BRANCH"):
+                    raise cut_short(section.lower())
+        elif text.strip() and not sections:
+            title = (number, text)
+        elif text.strip() and not text.upper().lstrip().startswith("END OF DATA"):
+            report.left_out(Message("text outside the sections"), number)
+    if missing := [f"{section} DATA FOLLOWS" for section in ("BUS", "BRANCH") if section not in sections]:
+        raise InputError(Message("the file has no {section}", section=missing[0]))
+    return title, sections
+
+
+def _base_mva(line: int, title: str, report: Report) -> float:
+    """Columns 32 to 37, which title cards often miss by a few."""
+    for word in re.finditer(r"\S+", title):
+        if word.start() < 37 and word.end() > 29 and _NUMBER.fullmatch(word[0]):
+            return Record(line, {"MVA base": word[0]}).number("MVA base")
+    report.approximated(Message("the title gives no system base; 100 MVA was taken"), line)
+    return 100.0
+
+
+def _bus_record(line: int, text: str) -> Record:
+    number, _, name = text[:_NAME_ENDS].strip().partition(" ")
+    return Record(line, {"bus": number, "name": " ".join(name.split()), **_fields(text, _BUS, _NAME_ENDS)})
+
+
+def _fields(text: str, ends: Mapping[str, int], start: int) -> dict[str, str]:
+    """By columns, since fields may touch or be blank; but by blanks where a full card has slipped off its columns."""
+    bounds = [start, *ends.values()]
+    words = text[start:].split()
+    is_aligned = all(len(text[bound - 1 : bound + 1].strip()) < 2 for bound in bounds[1:])
+    by_columns = [text[first:last].strip() for first, last in pairwise(bounds)]
+    if is_aligned and not any(len(field.split()) > 1 for field in by_columns):
+        return dict(zip(ends, by_columns, strict=True))
+    is_full = len(words) >= len(ends) and all(map(_NUMBER.fullmatch, words))
+    return dict(zip(ends, words if is_full else by_columns, strict=False))
+
+
+def _add_bus(draft: Draft, record: Record) -> None:
+    bus, code, number = record.bus("bus"), record.code("type", range(4), 0), record.number
+    entry = draft.add_bus(
+        record.line,
+        bus,
+        type=_BUS_TYPES[code],
+        name=record.text("name"),
+        area=record.text("area"),
+        base_kv=number("base kV"),
+        vm_pu=number("voltage", 1.0),
+        va_deg=number("angle"),
+    )
+    draft.add_to_bus(record.line, bus, load_mw=number("load MW"), load_mvar=number("load MVAR"))
+    draft.add_to_bus(record.line, bus, shunt_mw=number("G") * draft.base_mva, shunt_mvar=number("B") * draft.base_mva)
+    cells = {"p_mw": number("generation MW"), "q_mvar": number("generation MVAR")}
+    low, high = number("minimum"), number("maximum")
+    if code == _WITHIN_VOLTAGE_LIMITS:
+        entry.update(v_min_pu=low, v_max_pu=high)
+    elif low or high:
+        cells |= {"q_min_mvar": low, "q_max_mvar": high}
+    if entry["type"] != "pq":
+        entry["v_set_pu"] = number("desired volts") or entry["vm_pu"]
+        if record.integer("remote bus"):
+            entry["regulates"] = record.bus("remote bus")
+    if entry["type"] != "pq" or cells["p_mw"] or cells["q_mvar"]:
+        draft.add_generator(record.line, bus, **cells)
+
+
+def _add_branch(draft: Draft, record: Record) -> None:
+    code, number = record.code("type", range(5), 0), record.number
+    entry = draft.add_branch(
+        record.line,
+        record.bus("tap bus"),
+        record.bus("Z bus"),
+        record.text("circuit"),
+        r_pu=number("R"),
+        x_pu=number("X", None),
+        b_pu=number("B"),
+        tap=number("ratio") or None,
+        shift_deg=number("angle"),
+        rating_mva=number("rating"),
+    )
+    if code > _FIXED_TAP:
+        draft.report.approximated(TAPS_HELD, record.line)
+        if code != _PHASE_SHIFTER:
+            entry.update(tap_min=number("minimum tap"), tap_max=number("maximum tap"), tap_step=number("step"))
