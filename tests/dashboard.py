@@ -3,8 +3,6 @@
 import os
 import shutil
 
-from axe_playwright_python.sync_playwright import Axe
-
 from eigengrid.components.frame.packing import unpack
 
 FLAGS = [
@@ -103,6 +101,8 @@ class Dashboard:
         self.settle()
 
     def serious_findings(self):
+        from axe_playwright_python.sync_playwright import Axe  # the benchmarks do without it
+
         violations = Axe().run(self.page).response["violations"]
         serious = [found for found in violations if found["impact"] in ("serious", "critical")]
         return [f"{found['id']}: {node['html'][:200]}" for found in serious for node in found["nodes"]]

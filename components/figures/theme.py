@@ -69,6 +69,7 @@ def template() -> dict[str, Any]:
         **lines,
         "zerolinecolor": colour("muted"),
         "automargin": True,
+        "ticklabelstandoff": 4,
         "title": {"standoff": 8, "font": {"size": size + 1}},
         "tickfont": {"color": colour("muted")},
     }

@@ -48,7 +48,6 @@ def case_table(table: str, height: int | None = None) -> html.Div:
         },
         "stopEditingWhenCellsLoseFocus": True,
         "enterNavigatesVerticallyAfterEdit": True,
-        "headerHeight": column_width(2) + 2,
     }
     defaults = {"cellDataType": False, "cellClassRules": _MARKS, "tooltipValueGetter": {"function": "reason(params)"}}
     editor = grid(_part("grid", table), 8, height, options, defaultColDef=defaults, eventListeners=_EVENTS)
@@ -130,7 +129,7 @@ def _with_defaults(table: str, cells: Cells, columns: list[Column]) -> Cells:
 
 def _definition(table: str, column: Column, rows: list[Cells], draft: Draft) -> dict[str, Any]:
     longest = max((len(_shown(cells.get(column.name, ""))) for cells in rows), default=0)
-    width = column_width(min(max(longest, len(column.name), len(column.unit), 4), 24))
+    width = column_width(min(max(longest, len(column.name) + 1, len(column.unit), 4), 24))
     definition = {
         "field": column.name,
         "headerName": f"{column.name}\n{column.unit}",

@@ -23,14 +23,14 @@ def grid(id: Any, rows: int, height: int | None, options: Mapping[str, Any], **p
     line = 38 if is_presenting() else 30
     shared = {
         "rowHeight": line,
-        "headerHeight": line + 4,
+        "headerHeight": line + 10,
         "animateRows": False,
         "suppressFieldDotNotation": True,
         "suppressMovableColumns": True,
         "tooltipShowDelay": 300,
         "localeText": {"noRowsToShow": say("No rows"), "loadingOoo": "…"},
     }
-    pixels = height or line * (min(max(rows, 2), _MOST_ROWS_SHOWN) + 1) + 22
+    pixels = height or line * (min(max(rows, 2), _MOST_ROWS_SHOWN) + 1) + 24
     return dag.AgGrid(
         id=id,
         getRowId="params.data._id",
@@ -71,6 +71,7 @@ def csv_button(id: str) -> html.Button:
 
 def _column(values: pd.Series[Any], header: str, digits: int) -> dict[str, Any]:
     column: dict[str, Any] = {"field": str(values.name), "headerName": header, "cellDataType": False}
+    column["wrapHeaderText"] = True
     if values.dtype.kind == "f":
         column |= {"type": "rightAligned", "valueFormatter": {"function": f"fixed(params.value, {digits})"}}
         longest = max((len(f"{value:.{digits}f}") for value in (values.min(), values.max())), default=0)
@@ -80,7 +81,8 @@ def _column(values: pd.Series[Any], header: str, digits: int) -> dict[str, Any]:
         elif values.dtype.kind in "iu":
             column["type"] = "rightAligned"
         longest = min(max((len(str(value)) for value in values), default=0), 28)
-    width = column_width(max(longest, len(header)))
+    words = header.split() or [""]  # a heading may take two lines
+    width = column_width(max(longest, *(len(word) + 1 for word in words), len(header) // 2 + 2))
     return column | {"minWidth": width, "flex": width}
 
 
