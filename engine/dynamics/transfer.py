@@ -23,7 +23,7 @@ _NEGLIGIBLE = 1e-10
 _CANCELS_WITHIN = 1e-7
 _REPEATED_WITHIN = 1e-5
 _RESONANT_BELOW = 0.3
-_POINTS_PER_DECADE = 60
+_POINTS_PER_DECADE = 120
 _ROUND_A_RESONANCE = np.tan(np.radians(np.arange(-84, 85, 7)))
 """Distances from a resonance, in half-bandwidths, that turn its phase in equal steps."""
 
@@ -118,12 +118,12 @@ class Transfer:
     def _schur(self) -> tuple[Complexes, Complexes, Complexes]:
         core = self._core
         t, z = linalg.rsf2csf(*linalg.schur(core.a)) if len(core.a) else (core.a + 0j, core.a + 0j)
-        return t, z.conj().T @ core.b, core.c @ z
+        return t.astype(complex), (z.conj().T @ core.b).astype(complex), (core.c @ z).astype(complex)
 
     @cached_property
     def _eigen(self) -> tuple[Complexes, Complexes, Complexes]:
         """The eigenvalues, with ψ and φ as columns."""
-        values, left, right = linalg.eig(self._core.a, left=True)
+        values, left, right = linalg.eig(self._core.a, None, True, True)
         return values.astype(complex), left.conj().astype(complex), right.astype(complex)
 
     @cached_property

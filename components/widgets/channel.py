@@ -1,0 +1,152 @@
+"""The transfer function that the visitor has chosen, as the Frequency page and the report both show it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...engine.case.case import Case
+from ...engine.dynamics.linear import LinearModel, linearize
+from ...engine.dynamics.loops import Loop, Margin, controller_outputs, loop
+from ...engine.dynamics.modal import Modes
+from ...engine.dynamics.response import step_response
+from ...engine.dynamics.transfer import Transfer, transfer
+from ...engine.messages import InputError, Message
+from ..frame import Memo, ViewKey, fingerprint, modes_of
+from ..text import say
+
+KIND = ViewKey("frequency_kind", "pair", choices=("pair", "loop"))
+INPUT = ViewKey("frequency_input")
+OUTPUT = ViewKey("frequency_output")
+LOOP = ViewKey("frequency_loop")
+
+STEP_PU = 0.01
+
+_channels = Memo(4000)
+
+
+@dataclass(frozen=True)
+class Signals:
+    """What a case offers, and among it the wanted names or else those of the weakest mode's main machine."""
+
+    found: Modes
+
+    @cached_property
+    def loops(self) -> dict[str, list[str]]:
+        return controller_outputs(self.found.model)
+
+    @cached_property
+    def inputs(self) -> list[str]:
+        return [*self.found.model.inputs, *self.loops]
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        model = self.found.model
+        grid = model.system.grid
+        own = [*model.states, *(name for name in model.system.signals if name not in model.system.inputs)]
+        ends = [(branch.from_bus, branch.to_bus) for branch in grid.branches]
+        measured = [f"{quantity}:{bus.bus}" for quantity in ("voltage", "angle") for bus in grid.buses]
+        flows = [f"flow:{a}-{b}" for pair in ends for a, b in (pair, pair[::-1])]
+        return list(dict.fromkeys([*sorted(own, key=lambda name: not name.endswith(".speed")), *flows, *measured]))
+
+    @cached_property
+    def _machines(self) -> list[str]:
+        """Those that take most part in the weakest oscillation come first."""
+        if not len(self.found):
+            raise InputError(Message("this case has no states, and so no modes; give a generator a dynamic model"))
+        weakest = next((mode for mode in self.found if mode.frequency_hz), self.found[0])
+        ranked = self.found.participation(weakest).sort_values(ascending=False).index
+        return [name.removesuffix(".speed") for name in ranked if name.endswith(".speed")]
+
+    def _choose(self, wanted: Any, offered: list[str], *usual: str) -> str | None:
+        preferred = [wanted, *(f"{machine}.{signal}" for signal in usual for machine in self._machines), *offered[:1]]
+        return next((name for name in preferred if name in offered), None)
+
+    def input(self, wanted: Any) -> str | None:
+        return self._choose(wanted, self.inputs, "v_ref", "pm")
+
+    def output(self, wanted: Any) -> str | None:
+        return self._choose(wanted, self.outputs, "speed")
+
+    def loop(self, wanted: Any) -> str | None:
+        return self._choose(wanted, list(self.loops), "v_s", "efd")
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A pair of signals, or a loop opened at one signal, which is then both input and output."""
+
+    model: LinearModel
+    input: str
+    output: str
+    transfer: Transfer
+    loop: Loop | None = None
+
+    @property
+    def title(self) -> str:
+        return say("Loop opened at {signal}", signal=self.input) if self.loop else f"{self.input} → {self.output}"
+
+    def step(self, seconds: float) -> pd.Series[float]:
+        """With every loop closed."""
+        points = int(max(501, 25 * seconds))
+        return step_response(self.model, self.input, [self.output], size=STEP_PU, seconds=seconds, points=points).iloc[
+            :, 0
+        ]
+
+
+def channel_of(case: Case, network: str, kind: str, input: Any, output: Any, opened: Any) -> Channel | None:
+    """None if the case has no such signals. The wanted names come from the browser."""
+    found = modes_of(case, network)
+    signals = Signals(found)
+    source, target = (signals.loop(opened),) * 2 if kind == "loop" else (signals.input(input), signals.output(output))
+    if source is None or target is None:
+        return None
+
+    def compute() -> Channel:
+        model = found.model
+        if kind == "loop":
+            ring = loop(model, source)
+            return Channel(model, source, target, ring.gain, ring)
+        if target not in model.system.signals and target not in model.states:
+            model = linearize(model.equilibrium.point, network=model.network, measured=[target])
+        return Channel(model, source, target, transfer(model, source, target))
+
+    weight = 100 + len(found.eigenvalues) ** 2 // 50
+    return _channels.get((fingerprint(case), network, kind, source, target), compute, weight)
+
+
+def margin_rows(ring: Loop) -> list[tuple[str, str, str]]:
+    """Each margin's name, its size and its frequency, in words."""
+
+    def described(name: str, margin: Margin | None, form: str) -> tuple[str, str, str]:
+        if margin is None:
+            return name, "∞", ""
+        size = form.format(margin.value, db=20 * np.log10(abs(margin.value) or 1e-15), ms=1e3 * margin.value)
+        return name, size.replace("-", "−"), f"{margin.frequency_hz:.3g} Hz"
+
+    return [
+        described(say("Gain margin, up"), ring.gain_up, "×{:.3g} ({db:+.1f} dB)"),
+        described(say("Gain margin, down"), ring.gain_down, "×{:.3g} ({db:+.1f} dB)"),
+        described(say("Phase margin"), ring.phase_deg, "{:.1f}°"),
+        described(say("Delay margin"), ring.delay_s, "{ms:.0f} ms"),
+        described(say("Distance to −1"), ring.distance, "{:.3g}"),
+    ]
+
+
+def nyquist_count(ring: Loop) -> str:
+    return say(
+        "Unstable poles: {opened} with this loop open, {closed} with it closed. Net clockwise turns round −1: {turns}.",
+        opened=ring.unstable_open,
+        closed=ring.unstable_closed,
+        turns=str(ring.unstable_closed - ring.unstable_open).replace("-", "−"),
+    )
+
+
+def zeros_table(g: Transfer) -> pd.DataFrame:
+    """A pair by its upper member, the rightmost first."""
+    zeros = np.sort_complex(g.zeros[g.zeros.imag >= 0])[::-1]
+    return pd.DataFrame({"real": zeros.real, "imag": zeros.imag, "frequency_hz": zeros.imag / (2 * np.pi)})
