@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import ClassVar, Literal
 
 from ...messages import Message
 from ...schema import column
@@ -72,7 +72,7 @@ class Regulator(Standard, Exciter):
 class GainReduction(Regulator):
     """A regulator with the lead-lag (1 + sTc)/(1 + sTb) before its amplifier."""
 
-    lead_lags = (("tc_s", "tb_s"),)
+    lead_lags: ClassVar[tuple[tuple[str, str], ...]] = (("tc_s", "tb_s"),)
 
     tc_s: float = column("Regulator lead time constant Tc", "s", default=0.0, typical=0.0, ge=0)
     tb_s: float = column("Regulator lag time constant Tb", "s", default=0.0, typical=0.0, ge=0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from ..arithmetic import Phasor, Signal
 from ..blocks import Blocks
 from ..generators import Generator
 from ..standard import Standard
+
+Runs: TypeAlias = tuple[tuple[str, ...], ...]
 
 
 class Machine(Generator):
@@ -112,7 +114,7 @@ class Gencls(Standard, ClassicalMachine):
 class FieldMachine(TransientMachine):
     """A machine with a field winding, whose flux E'q is the state `eq1`."""
 
-    ascending: ClassVar[tuple[tuple[str, ...], ...]] = (("xd1_pu", "xd_pu"),)
+    ascending: ClassVar[Runs] = (("xd1_pu", "xd_pu"),)
     """Runs of columns that rise in any real machine."""
 
     xd_pu: float = column("Synchronous reactance Xd", "pu", typical=1.8, gt=0)

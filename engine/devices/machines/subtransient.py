@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..arithmetic import Phasor, Signal, is_zero
 from ..blocks import Blocks
 from ..curves import quadratic_excess
 from ..standard import Standard
-from . import FieldMachine, QuadratureTransient
+from . import FieldMachine, QuadratureTransient, Runs
 
 
 class Axis(NamedTuple):
@@ -39,7 +39,7 @@ class Axis(NamedTuple):
 class DamperMachine(FieldMachine):
     """A field winding and a damper on the d axis, and a damper on the q axis."""
 
-    ascending = (("xd2_pu", "xd1_pu", "xd_pu"), ("td02_s", "td01_s"))
+    ascending: ClassVar[Runs] = (("xd2_pu", "xd1_pu", "xd_pu"), ("td02_s", "td01_s"))
 
     xd2_pu: float = column("Subtransient reactance X''d", "pu", typical=0.25, gt=0)
     td02_s: float = column("Open-circuit subtransient time constant T''d0", "s", typical=0.03, gt=0)
@@ -80,7 +80,7 @@ class FifthOrderMachine(SubtransientSaliency):
 class CoupledMachine(DamperMachine):
     """A machine whose windings on one axis share their flux, but for the leakage."""
 
-    ascending = (*DamperMachine.ascending, ("xl_pu", "xd2_pu"))
+    ascending: ClassVar[Runs] = (*DamperMachine.ascending, ("xl_pu", "xd2_pu"))
 
     xl_pu: float = column("Leakage reactance Xl", "pu", typical=0.15, ge=0)
 

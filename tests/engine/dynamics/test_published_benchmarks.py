@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from support import complexes, largest_gap, reference
 
-from eigengrid.engine import linearize, load_case, modes, solve, step_response
-from eigengrid.engine.devices.stabilizers.standard import Ieeest
-from tests.support import complexes, largest_gap, reference
+from eigengrid.engine import Case, linearize, load_case, modes, solve, step_response
+from eigengrid.engine.devices.stabilizers.standard import Ieeest, St2cut
+from eigengrid.engine.dynamics.sites import svc_sites, tcsc_sites
 
 PSS_COLUMNS = ("k", "tw_s", "t1_s", "t2_s")
 
@@ -135,10 +136,30 @@ def test_published_stabilizers(name, algorithm):
     assert_critical(*tuned(name, algorithm))
 
 
+@pytest.mark.parametrize(
+    ("sites", "names", "sizes", "degrees"),
+    [
+        (svc_sites, ("7", "8", "5"), [1, 0.9255, 0.8844], [-54.200, -53.683, -69.314]),
+        (tcsc_sites, ("5-7", "2-7", "6-9"), [1, 0.667, 0.414], [91.61, -89.56, 93.76]),
+    ],
+)
+def test_wscc9_residues_of_tables_3_7_and_3_10(sites, names, sizes, degrees):
+    best, residues, _ = zip(*sites(modes(load_case("wscc9")))[:3], strict=True)
+    assert best == names
+    assert np.abs(residues) == pytest.approx(sizes, abs=0.01)
+    assert np.angle(residues, deg=True) == pytest.approx(degrees, abs=1)
+
+
+def test_new_england_sites_with_the_stabilizers_in_service():
+    found = modes(tuned("new-england-two-axis", "PSO")[0])
+    assert (svc_sites(found)[0].name, tcsc_sites(found)[0].name) == ("2", "10-32")
+
+
 def test_wscc9_with_the_best_stabilizer():
     case, _ = tuned("wscc9", "GA")
     assert_critical(case, 7.5615, -0.7515 + 9.9103j)
     assert_critical(case.with_values({"4-6.in_service": False}), 7.264)
+    assert_critical(case.with_values({"PSS2.tw_s": 3}), 6.743, -0.6702 + 9.916j)
     assert_critical(case.with_values({"PSS2.k": 31.741}), 5.0075)
     assert_critical(case.with_values({"PSS2.k": 31.641}), 5.0114)
 
@@ -159,3 +180,55 @@ def test_brazil_7_designs_of_table_3_41():
     segredo = Ieeest(stabilizer="PSS3", generator="G3", k=15.914, **stages)
     itaipu = {"PSS4.k": 11.417, "PSS4.t1_s": 0.1456, "PSS4.t2_s": 0.0308}
     assert_critical(case.with_rows(segredo).with_values(itaipu), 14.185)
+
+
+def six_bus():
+    """Tables B.1 to B.3. No branches are printed; these are fitted to the bus table."""
+    ends = [(1, 4, 0.00641), (2, 4, 0.00641), (3, 5, 0.011236), (4, 5, 0.036), (5, 6, 0.12)]
+    hydro = {"model": "fifth-order", "p_mw": 1404, "base_mva": 1560, "h_s": 4.5, "ra_pu": 0.002, "xd_pu": 0.89}
+    hydro |= {
+        "xq_pu": 0.66,
+        "xd1_pu": 0.36,
+        "xd2_pu": 0.29,
+        "xq2_pu": 0.29,
+        "td01_s": 5.1,
+        "td02_s": 0.06,
+        "tq02_s": 0.094,
+    }
+    steam = {"model": "genrou", "p_mw": 800, "base_mva": 890, "h_s": 3.86, "xd_pu": 1.72, "xq_pu": 1.68, "xd1_pu": 0.49}
+    steam |= {
+        "xq1_pu": 0.8,
+        "xd2_pu": 0.34,
+        "xl_pu": 0.27,
+        "td01_s": 5.3,
+        "tq01_s": 0.535,
+        "td02_s": 0.048,
+        "tq02_s": 0.066,
+    }
+    machines = {1: hydro, 2: hydro, 3: steam, 6: {"model": "infinite"}}
+    return Case.from_tables(
+        {
+            "settings": [{"setting": "load_model", "value": "impedance"}],
+            "buses": [
+                *({"bus": bus, "type": "pv", "v_set_pu": v} for bus, v in ((1, 1.04), (2, 1.04), (3, 1.02))),
+                *({"bus": bus, "type": "pq", "load_mw": mw, "load_mvar": 100} for bus, mw in ((4, 1400), (5, 2000))),
+                {"bus": 6, "type": "slack", "v_set_pu": 1},
+            ],
+            "branches": [{"branch": f"{a}-{b}", "from_bus": a, "to_bus": b, "x_pu": x} for a, b, x in ends],
+            "generators": [{"generator": f"G{bus}", "bus": bus, **cells} for bus, cells in machines.items()],
+            "exciters": [
+                {"generator": f"G{bus}", "ka": ka, "ta_s": 0.05} for bus, ka in ((1, 100), (2, 100), (3, 150))
+            ],
+        }
+    )
+
+
+@pytest.mark.parametrize(
+    ("gain", "stages"),
+    [(24.657, (0.5318, 0.4991, 0.1807, 0.0084, 0.1579, 0.0028)), (35, (0.142, 0.014, 0.142, 0.014, 0.158, 0.641))],
+)
+def test_six_bus_designs_of_table_3_41(gain, stages):
+    lead_lags = {f"t{i}_s": value for i, value in enumerate(stages, 5)}
+    stabilizer = St2cut(stabilizer="PSS3", generator="G3", k1=gain, t3_s=3, t4_s=3, **lead_lags)
+    assert sum(mode.damping_ratio < 0 for mode in modes(six_bus())) == 1
+    assert_critical(six_bus().with_rows(stabilizer), 8.390)
