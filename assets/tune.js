@@ -42,27 +42,33 @@
     ];
   }
 
-  function curve(events, style) {
+  // A finished run's curve goes on level to its last evaluation.
+  function curve(events, style, isWhole) {
+    const last = events.at(-1);
+    const tail = isWhole && style.spent > last.evaluations ? [{ ...last, evaluations: style.spent }] : [];
+    const steps = [...events, ...tail];
     return {
       type: "scatter",
       mode: events.length < 40 ? "lines+markers" : "lines",
-      name: style.name,
-      x: events.map((event) => event.evaluations),
-      y: events.map((event) => 100 * event.min_damping),
+      name: style.poles.name,
+      x: steps.map((event) => event.evaluations),
+      y: steps.map((event) => 100 * event.min_damping),
       line: { color: style.colour, width: 2.5, shape: "hv" },
       hovertemplate: "%{x}: %{y:.2f} %<extra></extra>",
     };
   }
 
-  // The axes hold whole runs, so that they stand still during a replay.
-  function scaled(layout, runs) {
-    const events = runs.flat();
-    const dampings = events.map((event) => 100 * event.min_damping);
-    const lasts = runs.map((run) => run.at(-1).evaluations);
-    const last = Math.max(10, ...lasts);
-    const low = Math.min(Math.max(Math.min(0, ...dampings), LOWEST_SHOWN), Math.max(...dampings)) - 2;
-    const high = Math.max(...dampings, layout.shapes[0]?.y0 ?? 0) + 3;
-    const x = last > 10 * Math.max(10, Math.min(...lasts)) ? { type: "log", dtick: 1, range: [0, Math.log10(1.2 * last)] } : { type: "linear", range: [-0.02 * last, 1.04 * last] };
+  // The axes hold whole runs, so that they stand still during a replay. Runs of unlike lengths need a log scale.
+  function scaled({ convergence: { layout }, styles }, runs) {
+    const dampings = runs.flat().map((event) => 100 * event.min_damping);
+    const lengths = runs.map((run, i) => Math.max(run.at(-1).evaluations, styles[i].spent, 10));
+    const [longest, best] = [Math.max(...lengths), Math.max(...dampings)];
+    const low = Math.min(Math.max(Math.min(0, ...dampings), LOWEST_SHOWN), best) - 2;
+    const high = Math.max(best, layout.shapes[0]?.y0 ?? 0) + 3;
+    const x =
+      longest > 10 * Math.min(...lengths)
+        ? { type: "log", dtick: 1, range: [0, Math.log10(1.2 * longest)] }
+        : { type: "linear", range: [-0.02 * longest, 1.04 * longest] };
     return { ...layout, xaxis: { ...layout.xaxis, ...x }, yaxis: { ...layout.yaxis, range: [low, high] } };
   }
 
@@ -81,11 +87,11 @@
     const share = events.length > 1 ? Math.min(position / (events.length - 1), 1) : 1;
     const runs = [events, overlay].filter((run) => run.length);
     const shown = runs.map((run) => run.slice(0, 1 + Math.round(share * (run.length - 1))));
-    const traces = (make) => shown.map((run, i) => make(run, canvas.styles[i])).reverse().flat();
+    const traces = (make) => shown.map((run, i) => make(run, canvas.styles[i], share === 1)).reverse().flat();
     const now = shown[0].at(-1);
     return [
       { data: [...canvas.locus.data, ...traces(locus)], layout: announced(canvas, now) },
-      { data: traces(curve), layout: scaled(canvas.convergence.layout, runs) },
+      { data: traces(curve), layout: scaled(canvas, runs) },
       canvas.readout.replace("{count}", now.evaluations).replace("{damping}", `${signed(100 * now.min_damping, 1)} %`),
     ];
   }

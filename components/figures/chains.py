@@ -41,22 +41,26 @@ def _n(value: float) -> str:
     return f"{float(f'{value:.3g}'):zg}".replace("-", "−")
 
 
+def _s(seconds: float) -> str:
+    return "s" if seconds == 1 else f"{_n(seconds)}s"
+
+
 def _power(text: str, exponent: int) -> str:
     return text if exponent == 1 else f"({text}){str(exponent).translate(_RAISED)}"
 
 
 def _lag(caption: str, t: float, gain: float = 1.0) -> Box:
-    return Box(caption, _n(gain), f"1 + {_n(t)}s" if t else "")
+    return Box(caption, _n(gain), f"1 + {_s(t)}" if t else "")
 
 
 def _washout(caption: str, t: float, lag: float | None = None) -> Box:
     """With no numerator, it leaves its lag; with no lag, nothing."""
     lag = t if lag is None else lag
-    return Box(caption, f"{_n(t)}s", f"1 + {_n(lag)}s") if t and lag else _lag(caption, lag)
+    return Box(caption, f"{_s(t)}", f"1 + {_s(lag)}") if t and lag else _lag(caption, lag)
 
 
 def _lead_lag(caption: str, lead: float, lag: float, stages: int = 1) -> Box:
-    return Box(caption, *(_power(f"1 + {_n(t)}s", stages) for t in (lead, lag))) if lag else Box(caption, "1")
+    return Box(caption, *(_power(f"1 + {_s(t)}", stages) for t in (lead, lag))) if lag else Box(caption, "1")
 
 
 def _stages(device: Any, *leads: int) -> list[Box]:
@@ -74,7 +78,7 @@ def _ipfc(d: Any) -> list[Chain]:
         [
             "ref",
             Sum(flow, "−"),
-            Box(f"K{i}, Ti{i}", f"{_n(k)} + 1/({_n(ti)}s)"),
+            Box(f"K{i}, Ti{i}", f"{_n(k)} + 1/({_s(ti)})"),
             *([Sum("Vsup")] if i == 1 else []),
             _lag("Tm", d.tm_s),
             voltage,
@@ -106,7 +110,7 @@ def _st2cut(d: Any) -> list[Chain]:
 def _pss2a(d: Any) -> list[Chain]:
     ramp = Box("T8, T9", "1")
     if d.m and d.n and d.t9_s:
-        ramp = Box("T8, T9", _power(f"1 + {_n(d.t8_s)}s", d.n), _power(f"1 + {_n(d.t9_s)}s", d.m * d.n))
+        ramp = Box("T8, T9", _power(f"1 + {_s(d.t8_s)}", d.n), _power(f"1 + {_s(d.t9_s)}", d.m * d.n))
     first = [_washout("Tw1", d.tw1_s), _washout("Tw2", d.tw2_s), _lag("T6", d.t6_s)]
     second = [_washout("Tw3", d.tw3_s), _washout("Tw4", d.tw4_s), _lag("Ks2, T7", d.t7_s, d.ks2)]
     return [

@@ -41,8 +41,8 @@ def participation(factors: pd.Series[float]) -> dict[str, Any]:
         [bars],
         x=say("Participation"),
         xaxis={"range": [0, 1.02], "tickvals": [0, 0.5, 1], "fixedrange": True},
-        yaxis={"type": "category", "dtick": 1, "fixedrange": True, "showgrid": False},
-        margin={"l": 8, "r": 8, "t": 8, "b": 8},
+        yaxis={"type": "category", "dtick": 1, "fixedrange": True, "showgrid": False, "tickfont": {"size": 12}},
+        margin={"l": 8, "r": 8, "t": 28, "b": 8},
     )
 
 
@@ -130,5 +130,5 @@ def matrix(block: pd.DataFrame) -> dict[str, Any]:
         "xgap": 1,
         "ygap": 1,
     }
-    axis = {"type": "category", "showgrid": False}
+    axis = {"type": "category", "showgrid": False, "tickfont": {"size": 12}}
     return figure([cells], xaxis=axis | {"side": "top"}, yaxis=axis | {"autorange": "reversed"})

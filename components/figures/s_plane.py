@@ -47,8 +47,7 @@ def band(eigenvalues: Complexes, target: float | None = None) -> Window:
 def poles(eigenvalues: Complexes, name: str = "", tint: str | None = None, **marker: Any) -> Trace:
     """The upper half of a spectrum. Without a tint, the unstable poles stand out."""
     shown = eigenvalues[eigenvalues.imag >= -_ON_AXIS * abs(eigenvalues)]
-    ratios = damping_ratios(shown)
-    tints = tint or [colour("bad") if ratio < -UNDAMPED_BELOW else series(0) for ratio in ratios]
+    tints = tint or [_tint(eigenvalue) for eigenvalue in shown]
     return {
         "type": "scatter",
         "mode": "markers",
@@ -60,6 +59,12 @@ def poles(eigenvalues: Complexes, name: str = "", tint: str | None = None, **mar
         "hovertemplate": "%{text}<extra>%{fullData.name}</extra>" if name else "%{text}<extra></extra>",
         "marker": {"symbol": "x-thin", "size": 11, "color": tints, "line": {"width": 2.5, "color": tints}} | marker,
     }
+
+
+def _tint(eigenvalue: complex) -> str:
+    if abs(eigenvalue) < MARGINAL_BELOW:
+        return colour("muted")
+    return colour("bad") if eigenvalue.real > UNDAMPED_BELOW * abs(eigenvalue) else series(0)
 
 
 def ring(eigenvalue: complex) -> Trace:
@@ -99,8 +104,7 @@ def s_plane(
         "yaxis": {"range": [-0.04 * window.top, window.top], "zeroline": True},
         "shapes": [*_regions(target), *(_line(*line) for line in lines)],
         "annotations": [*(_label(window, *line) for line in lines), *_unseen(eigenvalues, window)],
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        "hovermode": "closest",
+        "margin": {"t": 28, "b": 8},
         "uirevision": "s-plane",
     }
     return figure(list(traces), x=say("Real part (1/s)"), y=say("Imaginary part (rad/s)"), **(settings | layout))

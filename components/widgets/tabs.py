@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import dash_mantine_components as dmc
@@ -41,15 +41,15 @@ class Tabs:
         # The key keeps React from reusing one tab's plots and inputs for another's.
         return Face(*(html.Div(part, className="tab-part", key=tab) for part in (picture, panel)), sentence)
 
-    def layout(self, case: Case, view: View, under_panel: Sequence[Any] = ()) -> html.Div:
+    def layout(self, case: Case, view: View, tools: Any = None) -> html.Div:
         page, tab = self._page, self._key.of(view)
         face = self._face(tab, case, view)
         titles = [{"value": name, "label": say(tab.title)} for name, tab in self._tabs.items()]
         chooser = dmc.SegmentedControl(titles, id=f"{page}-tabs", value=tab, **attributes(aria_label=say("View")))
         return scaffold(
-            toolbar=html.Div(chooser, className="tabs"),
+            toolbar=[html.Div(chooser, className="tabs"), html.Div(tools, className="row tab-tools")],
             picture=html.Div(face.picture, id=f"{page}-picture", className="tab-part"),
-            panel=[html.Div(face.panel, id=f"{page}-panel", className="tab-part"), *under_panel],
+            panel=html.Div(face.panel, id=f"{page}-panel", className="tab-part"),
             sentence=html.Span(face.sentence, id=f"{page}-sentence"),
             how=page,
         )

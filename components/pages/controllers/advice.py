@@ -69,7 +69,7 @@ def face(case: Case, view: View) -> Face:
 
 
 def _subjects(case: Case) -> list[dict[str, str]]:
-    titles = {table: say("Sites for: {name}", name=kind.acronym) for table, kind in KINDS.items() if table != "pods"}
+    titles = {table: say("{name} sites", name=kind.acronym) for table, kind in KINDS.items() if table != "pods"}
     titles |= {f"pods:{d.id}": say("Signals for a POD of {name}", name=d.id) for d in live_facts(case) if d.regulating}
     return [{"value": value, "label": label} for value, label in titles.items()]
 

@@ -58,7 +58,7 @@ def face(case: Case, view: View) -> Face:
     ]
     sentence = say("Click a machine for a PSS, or a bus and two branches for an IPFC; the poles follow the sliders.")
     panel = [placement.controls(), html.Div(device, className="card section")]
-    return Face(html.Div(picture, className="split"), panel, sentence)
+    return Face(html.Div(picture, className="split editing"), panel, sentence)
 
 
 def controllers(case: Case) -> list[Any]:

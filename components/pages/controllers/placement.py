@@ -106,15 +106,9 @@ def adopt(case: Case, table: str, name: str) -> None:
 
 
 def controls() -> html.Div:
-    buttons = [
-        button(
-            kind.acronym, id=f"add-{table}", icon="plus", className="small", title=say("Add: {name}", name=kind.acronym)
-        )
-        for table, kind in KINDS.items()
-    ]
-    return html.Div(
-        [row(*buttons, className="adders"), html.Div(id="placing", className="stack")], className="card section"
-    )
+    buttons = [button(f"+ {kind.acronym}", id=f"add-{table}", className="small") for table, kind in KINDS.items()]
+    parts = [row(*buttons, className="adders"), html.Div(id="placing", className="stack")]
+    return html.Div(parts, className="card section")
 
 
 @action(*(Input(f"add-{table}", "n_clicks") for table in KINDS))

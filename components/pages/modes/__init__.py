@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any, get_args
+from collections.abc import Mapping
+from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Input, Output, State, html, no_update
 
 from ....engine.case.case import Case
-from ....engine.case.rows import LoadModel
 from ....engine.messages import Message
-from ...frame import CASE, CASE_NOW, NETWORK, Page, View, action, callback, commit, row, section
+from ...frame import CASE, CASE_NOW, NETWORK, Page, View, action, callback, commit
+from ...frame.parts import attributes
 from ...text import say
 from ...widgets.tabs import Tab, Tabs
 from . import locus, matrices, poles, scenarios, shape, step
 
+_NETWORKS = {"full": Message("Full network"), "series-only": Message("Series-only")}
 _LOAD_MODELS = {
-    "power": Message("constant power"),
-    "current": Message("constant current"),
-    "impedance": Message("constant impedance"),
+    "power": Message("Power loads"),
+    "current": Message("Current loads"),
+    "impedance": Message("Impedance loads"),
 }
 _TABS = Tabs(
     "modes",
@@ -35,18 +37,16 @@ NETWORK.bind("modes-network")
 
 
 def layout(case: Case, view: View) -> html.Div:
-    networks = [{"value": "full", "label": say("full")}, {"value": "series-only", "label": say("series-only")}]
-    loads = [{"value": name, "label": say(_LOAD_MODELS[name])} for name in get_args(LoadModel)]
-    switches = row(
-        dmc.Select(
-            id="modes-network", label=say("Network"), data=networks, value=NETWORK.of(view), allowDeselect=False
-        ),
-        dmc.Select(
-            id="modes-loads", label=say("Loads"), data=loads, value=case.settings.load_model, allowDeselect=False
-        ),
-        className="fields",
-    )
-    return _TABS.layout(case, view, [section(say("Model"), switches)])
+    switches = [
+        _switch("modes-network", say("Network"), _NETWORKS, NETWORK.of(view)),
+        _switch("modes-loads", say("Load model"), _LOAD_MODELS, case.settings.load_model),
+    ]
+    return _TABS.layout(case, view, switches)
+
+
+def _switch(id: str, label: str, titles: Mapping[str, Message], value: str) -> dmc.Select:
+    data = [{"value": name, "label": say(title)} for name, title in titles.items()]
+    return dmc.Select(id=id, data=data, value=value, size="xs", allowDeselect=False, **attributes(aria_label=label))
 
 
 PAGE = Page("/modes", Message("Modes"), layout, order=30, icon="poles")

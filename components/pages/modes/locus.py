@@ -18,7 +18,7 @@ from ...figures.modes import spectrum
 from ...figures.theme import graph
 from ...frame import CASE, NETWORK, View, ViewKey, action, callback, modes_of, note, row, section, set_view
 from ...text import say
-from ...widgets.focus import TARGET, number_in, target_of
+from ...widgets.focus import TARGET, chosen_mode, number_in, target_of
 from ...widgets.sweep import Sweep, is_quick
 from ...widgets.tabs import Face
 
@@ -39,7 +39,6 @@ def face(case: Case, view: View) -> Face:
             label=say("Parameter"),
             description=say("Type to search: a gain, a load, a set-point, a reactance"),
             data=data,
-            value=_parameter(case, PARAMETER.of(view)),
             searchable=True,
             limit=150,
             allowDeselect=False,
@@ -61,16 +60,19 @@ def _meaning(case: Case, parameter: str) -> str:
     return say(columns_of(type(owner))[column].meaning)
 
 
-def _parameter(case: Case, wanted: Any) -> str:
+def _parameter(case: Case, network: str, wanted: Any) -> str:
+    """The wanted one if the case has it; otherwise a controller's, on the main machine of the least damped mode."""
     try:
         usual_range(case, str(wanted))
     except EigengridError:
-        return sweepable(case)[0]
+        names, leaders = sweepable(case), chosen_mode(modes_of(case, network), None).devices
+        near = (name for name in names if getattr(case.locate(name)[0], "owner", None) in leaders)
+        return next(near, names[0])
     return str(wanted)
 
 
 def _options(case: Case, network: str, wanted: Any, low: Any, high: Any) -> dict[str, Any]:
-    parameter = _parameter(case, wanted)
+    parameter = _parameter(case, network, wanted)
     typed = (number_in(low), number_in(high))
     low, high = (usual if end is None else end for end, usual in zip(typed, usual_range(case, parameter), strict=True))
     return {"parameter": parameter, "low": low, "high": high, "network": network}

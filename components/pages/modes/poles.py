@@ -20,13 +20,15 @@ from ...widgets.tabs import Face
 
 def face(case: Case, view: View) -> Face:
     pair = [
-        graph("modes-participation", say("Participation"), height=190, config={"displayModeBar": False}),
-        graph("modes-shape", say("Mode shape"), height=190, config={"displayModeBar": False}),
+        graph("modes-participation", say("Participation"), height=205, config={"displayModeBar": False}),
+        graph("modes-shape", say("Mode shape"), height=205, config={"displayModeBar": False}),
     ]
     panel = [
         html.Div(id="modes-blame", className="result"),
         html.Div(id="modes-list", className="card result"),
-        html.Section([html.H2(id="modes-chosen"), html.Div(pair, className="pair")], className="card section result"),
+        html.Section(
+            [html.Strong(id="modes-chosen"), html.Div(pair, className="pair")], className="card section result"
+        ),
     ]
     sentence = say("Each cross is a mode: to the right of the axis it grows, and in the green it meets the target.")
     return Face(graph("modes-plane", say("The modes on the s-plane")), panel, sentence)
@@ -68,7 +70,7 @@ def _draw_details(case: Case, network: str, wanted: Any) -> tuple[Any, ...]:
         mode_table(found),
         digits={"frequency_hz": 3, "real": 4, "imag": 4},
         headers=headers | {"real": "Re (1/s)", "imag": "Im (rad/s)"},
-        height=200,
+        height=186,
         selectable=True,
         selectedRows={"ids": [str(list(found).index(mode))]},
     )

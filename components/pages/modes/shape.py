@@ -24,7 +24,7 @@ def face(case: Case, view: View) -> Face:
         graph("shape-participation", say("Participation"), height=210, config={"displayModeBar": False}),
         className="result",
     )
-    sentence = say("Each machine swings with its own amplitude and phase; opposite arrows swing against each other.")
+    sentence = say("Each machine swings with its own size and phase; opposite arrows oppose each other.")
     return Face(diagram("modes-diagram"), panel, sentence)
 
 

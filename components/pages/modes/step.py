@@ -21,7 +21,7 @@ from ...widgets.tabs import Face
 
 _MOST_CURVES = 8
 _QUANTITIES = {
-    "swing": Message("Speed about the centre of inertia (pu)"),
+    "swing": Message("Speed, less the common speed (pu)"),
     "speed": Message("Change of speed (pu)"),
     "v": Message("Change of terminal voltage (pu)"),
     "pe": Message("Change of electrical power (pu)"),

@@ -21,8 +21,8 @@ from .live import run_target
 
 
 def place(case: Case, view: View) -> html.Section:
-    results = html.Div(id="tune-comparison", className="stack")
-    return section(say("Before and after"), results, row(step_select(case, view)), id="tune-before-after", hidden=True)
+    parts = [html.Div(id="tune-comparison"), row(step_select(case, view)), html.Div(id="tune-changes")]
+    return section(say("Before and after"), *parts, id="tune-before-after", hidden=True)
 
 
 def figures(run: Run, wanted: Any) -> dict[str, tuple[str, dict[str, Any]]]:
@@ -37,14 +37,15 @@ def figures(run: Run, wanted: Any) -> dict[str, tuple[str, dict[str, Any]]]:
 
 @callback(
     Output("tune-comparison", "children"),
+    Output("tune-changes", "children"),
     Output("tune-before-after", "hidden"),
     Input(RUN.changed, "data"),
     STEP_INPUT.input,
 )
-def _draw(changed: Any, wanted: Any) -> tuple[Any, bool]:
+def _draw(changed: Any, wanted: Any) -> tuple[Any, Any, bool]:
     run = RUN.read(changed)
     if run is None or not run.result:
-        return None, True
+        return None, None, True
     plots = [graph(f"tune-{name}", title, 330, figure=drawn) for name, (title, drawn) in figures(run, wanted).items()]
     headers = {
         "parameter": say("Parameter"),
@@ -56,4 +57,4 @@ def _draw(changed: Any, wanted: Any) -> tuple[Any, bool]:
     }
     digits = dict.fromkeys(("before", "after", "low", "high"), 4)
     table = result_table("tune-parameters", parameter_table(run.result), digits, headers)
-    return [html.Div(plots[:2], className="pair wide"), table, html.Div(plots[2:], className="pair wide")], False
+    return html.Div(plots, className="pair"), table, False

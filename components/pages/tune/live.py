@@ -13,10 +13,9 @@ from dash import Input, Output, dcc, html
 
 from ....engine.case.case import Case
 from ....engine.runs.run import Run
-from ....engine.tuning.searches import SEARCHES
 from ...figures.loci import complexes
 from ...figures.s_plane import announcement, band, poles, s_plane
-from ...figures.theme import colour, graph, plain, series, translucent
+from ...figures.theme import colour, graph, series, translucent
 from ...figures.tuning import convergence
 from ...frame import CASE, ViewKey, button, callback, clientside, modes_of, row
 from ...frame.parts import attributes
@@ -48,7 +47,7 @@ def picture() -> list[Any]:
 
 
 def run_title(run: Run) -> str:
-    return say("{algorithm}, seed {seed}", algorithm=SEARCHES[run.options["algorithm"]].title, seed=run.options["seed"])
+    return say("{algorithm}, seed {seed}", algorithm=run.options["algorithm"], seed=run.options["seed"])
 
 
 def run_target(run: Run) -> float | None:
@@ -86,7 +85,8 @@ def _prepare(case: Case, wanted: Any, ticket: Any, changed: Any) -> tuple[dict[s
 
 def _style(run: Run, tint: str) -> dict[str, Any]:
     marks = poles(complexes([]), run_title(run), tint)
-    return {"poles": marks, "name": plain(run_title(run)), "colour": tint, "faint": translucent(tint, 0.35)}
+    spent = run.result["evaluations"] if run.result else 0
+    return {"poles": marks, "colour": tint, "faint": translucent(tint, 0.35), "spent": spent}
 
 
 clientside(
