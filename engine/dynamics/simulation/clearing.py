@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...case.case import Case
@@ -12,6 +13,7 @@ from ...progress import Report, silently
 from .curves import Simulation
 from .events import Contingency
 from .run import LONGEST_RUN_S, Start, simulate, within
+from .switching import Switchyard
 
 LONGEST_FAULT_S = 1.024
 _HALVINGS = 11
@@ -46,7 +48,7 @@ def clearing_time(
             contingency.events(duration_s),
             until_s,
             max_angle_deg=max_angle_deg,
-            report=lambda event: report({"done": (number + event["done"]) / (_HALVINGS + 1)}),
+            report=part_of(report, number, _HALVINGS + 1),
         )
 
     survived, lost, failure = 0.0, longest, None
@@ -65,3 +67,26 @@ def clearing_time(
         return ClearingTime(None, False, message)
     message = Message("Clear the fault within {time:.3f} s. Any later: {cause}", time=survived, cause=failure.message)
     return ClearingTime(round(survived, 6), False, message)
+
+
+def clearing_times(
+    start: Start, faults: Sequence[Contingency], *, max_angle_deg: float, until_s: float, report: Report = silently
+) -> list[ClearingTime]:
+    """Each fault's clearing time. A fault that cannot happen is refused before any is run."""
+    check_faults(start, faults)
+    return [
+        clearing_time(
+            start, fault, max_angle_deg=max_angle_deg, until_s=until_s, report=part_of(report, i, len(faults))
+        )
+        for i, fault in enumerate(faults)
+    ]
+
+
+def check_faults(start: Start, faults: Sequence[Contingency]) -> None:
+    for fault in faults:
+        Switchyard(start.equilibrium, start.loads, fault.events(LONGEST_FAULT_S))
+
+
+def part_of(report: Report, number: int, count: int) -> Report:
+    """The Report for one of `count` equal parts of some work."""
+    return lambda event: report({"done": (number + event["done"]) / count})

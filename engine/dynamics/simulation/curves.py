@@ -40,6 +40,13 @@ class Curves:
 
         return pd.DataFrame(self.values[quantity], pd.Index(self.time_s, name="time_s"), self.names[quantity])
 
+    def wide_table(self) -> pd.DataFrame:
+        """Every curve, with `time_s` and then columns such as `vm_pu:7`."""
+        import pandas as pd
+
+        names = [f"{quantity}:{name}" for quantity, names in self.names.items() for name in names]
+        return pd.DataFrame(np.column_stack([self.time_s, *self.values.values()]), columns=["time_s", *names])
+
     def columns(self, quantity: Quantity) -> dict[str, Floats]:
         return dict(zip(self.names[quantity], self.values[quantity].T, strict=True))
 

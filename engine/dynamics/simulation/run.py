@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -26,7 +28,9 @@ from .settling import DivergenceError, settle
 from .switching import Circuit, Switchyard
 
 LONGEST_RUN_S = 600.0
-SAMPLE_S = 0.01
+SAMPLES_PER_S = 100
+BYPASS_S = 1.0
+_MOST_BYPASSES = 2
 JUST_AFTER_S = 1e-6
 """A jump is drawn by a sample at its time and another this much later, so that times always increase."""
 
@@ -44,14 +48,14 @@ class Start:
     """A grid at rest, from which any number of runs can begin."""
 
     equilibrium: Equilibrium
-    loads: LoadModel
+    loads: LoadModel | None
 
     @classmethod
     def of(cls, source: Case | OperatingPoint | Start, loads: LoadModel | None = None) -> Start:
         if isinstance(source, Start):
             return source
         point = solve(source) if isinstance(source, Case) else source
-        loads = parse_settings({"load_model": loads or point.case.settings.load_model}).load_model
+        loads = None if loads is None else parse_settings({"load_model": loads}).load_model
         return cls(initialize(point, loads), loads)
 
 
@@ -73,14 +77,14 @@ def simulate(
     `step_s` is the longest step; shorter ones keep each step's error under `tolerance`. `watch` is given
     each new stretch of the curves.
     """
-    within("until_s", until_s, SAMPLE_S, LONGEST_RUN_S)
+    within("until_s", until_s, 1 / SAMPLES_PER_S, LONGEST_RUN_S)
     within("max_angle_deg", max_angle_deg, 1, 1e6)
     within("step_s", step_s, 1e-3, 0.5)
     within("tolerance", tolerance, 1e-9, 0.1)
     start = Start.of(source, loads)
     with np.errstate(all="ignore"):
         yard = Switchyard(start.equilibrium, start.loads, events)
-        recorder = Recorder(yard, int(until_s / SAMPLE_S), watch)
+        recorder = Recorder(yard, int(until_s * SAMPLES_PER_S), watch)
         return _Run(yard, recorder, until_s, max_angle_deg, step_s, tolerance, report).finish()
 
 
@@ -102,10 +106,14 @@ class _Run:
     notes: list[Message] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.variables = self.yard.start[: self.yard.system.first_signal]
+        system = self.yard.system
+        self.variables = self.yard.start[: system.first_signal]
+        self.owners = [*system.state_units, *[None] * (2 * system.grid.size), *system.unknown_units]
         self.circuit = self.yard.at(-1.0)
         self.ipfcs = [unit for unit in self.yard.units if isinstance(unit.device, Ipfc)]
-        self.blocked: list[Unit] = []
+        self.blocked: dict[Unit, float] = {}
+        """When each IPFC that its protection has bypassed comes back."""
+        self.bypasses: Counter[Unit] = Counter()
         self.sampled_s = -1.0
         if beyond := [f"{unit.device.id} ({unit.device.table})" for unit in self.yard.beyond_limits]:
             self.notes.append(Message("{names} start beyond a limit, which is widened to let them.", names=beyond))
@@ -115,10 +123,10 @@ class _Run:
     def finish(self) -> Simulation:
         try:
             self._close()
-            for time_s in (time for time in self.yard.times if time < self.until_s):
-                self._integrate(time_s)
+            if 0.0 in self.yard.times:
                 self._switch()
-            self._integrate(self.until_s)
+            while self.time_s < self.until_s:
+                self._integrate()
         except _EndedError as end:
             return self.recorder.result(end.outcome, end.message, self.notes)
         message = Message(
@@ -130,11 +138,11 @@ class _Run:
 
     def _close(self) -> None:
         """Sample the present state as the last of a stretch."""
-        self.sampled_s = max(self.time_s, self.sampled_s + JUST_AFTER_S)
-        self.recorder.add(self.circuit, np.array([self.sampled_s]), self.variables[None], closing=True)
+        self._sample(np.array([max(self.time_s, self.sampled_s + JUST_AFTER_S)]), self.variables[None], closing=True)
 
     def _switch(self) -> None:
         """Take up the circuit that holds from now on. An IPFC is bypassed while a fault depresses its voltage."""
+        self.blocked = {unit: back_s for unit, back_s in self.blocked.items() if back_s > self.time_s}
         was_dead, circuit, variables = self.circuit.dead, self.yard.at(self.time_s, self.blocked), self.variables
         try:
             if self.ipfcs and (circuit.is_faulted or self.circuit.is_faulted):
@@ -154,24 +162,26 @@ class _Run:
         low = self.circuit.equations.magnitudes(variables) < IMPEDANCE_BELOW_PU
         return [unit for unit in self.ipfcs if low[unit.terminals["bus"]]]
 
-    def _integrate(self, until_s: float) -> None:
-        while until_s - self.time_s > 1e-12:
-            radau = Radau(self.circuit, self.time_s, self.variables, self.step_s, self.tolerance)
-            try:
-                for step in radau.steps(until_s):
-                    self.time_s, self.variables = radau.time_s, radau.variables
-                    last_s = min(step.end_s, until_s - JUST_AFTER_S)
-                    times = SAMPLE_S * np.arange(self.sampled_s // SAMPLE_S, last_s // SAMPLE_S + 1)
-                    times = times[times > self.sampled_s + JUST_AFTER_S / 2]
-                    self._sample(times, step.at(times))
-                    self.report({"done": self.time_s / self.until_s})
-            except DivergenceError as error:
-                self._close()
-                self._recover(self.circuit, error)
-            else:
-                self.time_s = until_s
-                self._sample(np.array([until_s]), self.variables[None], closing=True)
-        self.time_s = until_s
+    def _integrate(self) -> None:
+        """Go on to the next change of circuit, and make it."""
+        end_s = min(time for time in (*self.yard.times, *self.blocked.values(), self.until_s) if time > self.time_s)
+        radau = Radau(self.circuit, self.time_s, self.variables, self.step_s, self.tolerance)
+        try:
+            for step in radau.steps(end_s):
+                self.time_s, self.variables = radau.time_s, radau.variables
+                last_s = min(step.end_s, end_s - JUST_AFTER_S)
+                times = np.arange(int(self.sampled_s * SAMPLES_PER_S), int(last_s * SAMPLES_PER_S) + 1) / SAMPLES_PER_S
+                times = times[times > self.sampled_s + JUST_AFTER_S / 2]
+                self._sample(times, step.at(times))
+                self.report({"done": self.time_s / self.until_s})
+        except DivergenceError as error:
+            self._close()
+            self._recover(self.circuit, error)
+            return
+        self.time_s = end_s
+        self._close()
+        if end_s < self.until_s:
+            self._switch()
 
     def _sample(self, times: Floats, variables: Floats, closing: bool = False) -> None:
         if not len(times):
@@ -193,17 +203,8 @@ class _Run:
     def _recover(self, circuit: Circuit, error: DivergenceError) -> None:
         """Go on without an IPFC whose DC link cannot be balanced, as its protection would; else end the run."""
         system = self.yard.system
-        if running := [unit for unit in self.ipfcs if unit not in circuit.equations.off and unit not in self.blocked]:
-            owners = [*system.state_units, *[None] * (2 * system.grid.size), *system.unknown_units]
-            unit = next((unit for unit in running if unit is owners[error.place]), running[0])
-            self.blocked.append(unit)
-            note = Message(
-                "{name} is bypassed from {time:.3f} s on: the equations have no solution with it in control.",
-                name=unit.device.id,
-                time=self.time_s,
-            )
-            self.notes.append(note)
-            self._switch()
+        if running := [unit for unit in self.ipfcs if unit not in circuit.equations.off]:
+            self._bypass(next((unit for unit in running if unit is self.owners[error.place]), running[0]))
             return
         buses = [Message("bus {bus}", bus=system.grid.bus_at(node)) for node in range(system.grid.size)]
         message = Message(
@@ -212,3 +213,18 @@ class _Run:
             place=[*system.state_names, *buses, *buses, *system.unknown_names][error.place],
         )
         raise _EndedError("not-converged", message)
+
+    def _bypass(self, ipfc: Unit) -> None:
+        """It comes back with its regulators as they were at rest, unless it has failed too often."""
+        self.bypasses[ipfc] += 1
+        said = {"name": ipfc.device.id, "time": self.time_s}
+        if self.bypasses[ipfc] < _MOST_BYPASSES:
+            self.blocked[ipfc] = self.time_s + BYPASS_S
+            note = Message("{name} cannot balance its DC link at {time:.2f} s, and is bypassed for a second.", **said)
+        else:
+            self.blocked[ipfc] = math.inf
+            note = Message("{name} fails again at {time:.2f} s, and stays bypassed.", **said)
+        self.notes.append(note)
+        is_own = [unit is ipfc for unit in self.owners]
+        self.variables = np.where(is_own, self.yard.start[: len(is_own)], self.variables)
+        self._switch()

@@ -51,7 +51,7 @@ class Circuit:
 class Switchyard:
     """One system with every unit and branch that the events call for; each is silent until its time."""
 
-    def __init__(self, equilibrium: Equilibrium, loads: LoadModel, events: Sequence[Event]) -> None:
+    def __init__(self, equilibrium: Equilibrium, loads: LoadModel | None, events: Sequence[Event]) -> None:
         point = equilibrium.point
         if len(events) > MOST_EVENTS:
             raise InputError(Message("a run takes at most {most} events", most=MOST_EVENTS))
@@ -102,7 +102,7 @@ class Switchyard:
         equations = Equations(self.system, replace(grid, shunt=shunt), resting, self._rooms, off)
         return Circuit(equations, Rotors(equations, island), bool(faults), np.flatnonzero(is_dead))
 
-    def _extend(self, point: OperatingPoint, loads: LoadModel) -> None:
+    def _extend(self, point: OperatingPoint, loads: LoadModel | None) -> None:
         """Add the stepped loads, and meters on the branches that will close. Neither has a state."""
         units = gather_units(point, loads)
         texts = dict.fromkeys(text for unit in units for text in unit.device.wiring().values())
@@ -169,16 +169,17 @@ def _check_fault(grid: Grid, fault: Fault) -> None:
         raise InputError(Message("bus {bus} is an infinite bus, whose voltage no fault can move", bus=fault.bus))
 
 
-def _added_load(point: OperatingPoint, loads: LoadModel, event: Event) -> Iterator[Unit]:
+def _added_load(point: OperatingPoint, loads: LoadModel | None, event: Event) -> Iterator[Unit]:
     """The load of a load step. A static source is a negative load, so it trips by adding its like."""
     grid = point.grid
     powers = [(event.bus, complex(event.mw, event.mvar) / grid.base_mva)] if isinstance(event, LoadStep) else []
     if isinstance(event, Trip):
         outputs = zip(grid.generators, point.outputs, strict=True)
         powers = [(g.bus, s) for g, s in outputs if g.id == event.generator and isinstance(g, StaticSource)]
+    exponent = EXPONENTS[loads or point.case.settings.load_model]
     for bus, power in powers:
         constants = {"p0": power.real, "q0": power.imag, "v0": point.state.magnitude[grid.node[bus]]}
-        yield Unit(CaseLoad(bus=bus, exponent=EXPONENTS[loads]), {"bus": grid.node[bus]}, constants)
+        yield Unit(CaseLoad(bus=bus, exponent=exponent), {"bus": grid.node[bus]}, constants)
 
 
 def _with_branches(point: OperatingPoint, branches: Sequence[Branch]) -> Grid:

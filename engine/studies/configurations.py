@@ -1,0 +1,93 @@
+"""The sets of controllers that an assessment compares, each placed by residue and tuned with all the others."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+from ..case.case import Case
+from ..case.editing import default_bounds, without_rows
+from ..case.rows import Bound
+from ..devices.stabilizers import Stabilizer
+from ..dynamics.modal import modes
+from ..dynamics.sites import Site, pss_sites, svc_sites, tcsc_sites
+from ..messages import InputError, Message
+from ..network.compensators import add_svc, add_tcsc
+from ..network.placing import add_stabilizer
+from ..progress import Report
+from ..tuning.tune import tune
+
+Configuration: TypeAlias = Literal["none", "pss", "svc", "tcsc", "pss+svc", "pss+tcsc", "pss+svc+tcsc"]
+
+PARENTS: dict[Configuration, Configuration] = {
+    "pss": "none",
+    "svc": "none",
+    "tcsc": "none",
+    "pss+svc": "pss",
+    "pss+tcsc": "pss",
+    "pss+svc+tcsc": "pss+tcsc",
+}
+"""Each configuration is its parent, as tuned, with one more kind of device."""
+CONFIGURATIONS: tuple[Configuration, ...] = ("none", *PARENTS)
+CONTROLLER_TABLES = ("stabilizers", "svcs", "tcscs", "pods", "bounds")
+"""The only tables in which configurations differ."""
+
+
+def without_stabilizers(case: Case) -> Case:
+    """The configuration "none". The case's own FACTS devices are part of its grid: they stay, and are not tuned."""
+    return without_rows(case, *case.rows(Stabilizer)).with_tables(bounds=[])
+
+
+def extended(
+    parent: Case,
+    name: Configuration,
+    given: Case,
+    algorithm: str,
+    target: float,
+    seed: int,
+    budget: int,
+    report: Report,
+) -> Case:
+    """A configuration from its parent, tuned for the highest damping.
+
+    The stabilizers are those of the `given` case; if it has none, they are placed until `target` is met.
+    """
+    (kind,) = set(name.split("+")) - set(PARENTS[name].split("+"))
+    if kind == "svc":
+        site = _best(svc_sites, parent, "SVC")
+        placed = add_svc(parent, site.name, site.signal)
+    elif kind == "tcsc":
+        site = _best(tcsc_sites, parent, "TCSC")
+        placed = add_tcsc(parent, site.name, site.signal)
+    elif own := [row for row in given.rows(Stabilizer) if row.in_service]:
+        placed = parent.with_rows(*own, *(bound for row in own for bound in _bounds_of(given, row)))
+    else:
+        _best(pss_sites, parent, "PSS")
+        placed = _with_new_stabilizers(parent, algorithm, target, seed, budget, report)
+    return tune(placed, algorithm, "max", seed=seed, max_evaluations=budget, scenarios=(), report=report).case
+
+
+def _with_new_stabilizers(case: Case, algorithm: str, target: float, seed: int, budget: int, report: Report) -> Case:
+    """As many as the target needs, and at least one."""
+    first = add_stabilizer(case, pss_sites(modes(case))[0].name)
+    return tune(
+        first, algorithm, target, seed=seed, max_evaluations=budget, scenarios=(), place=True, report=report
+    ).case
+
+
+def _bounds_of(case: Case, stabilizer: Stabilizer) -> list[Bound]:
+    return [bound for bound in case.rows(Bound) if case.locate(bound.id)[0] is stabilizer] or default_bounds(stabilizer)
+
+
+def _best(rank: Callable[..., list[Site]], case: Case, device: str) -> Site:
+    if not (sites := rank(modes(case))):
+        needs = {
+            "PSS": Message("a machine with an exciter"),
+            "SVC": Message("a bus with no generator"),
+            "TCSC": Message("a branch with no series device"),
+        }
+        message = Message(
+            "there is no site for a {device}: it needs an oscillation and {what}", device=device, what=needs[device]
+        )
+        raise InputError(message)
+    return sites[0]
