@@ -28,6 +28,7 @@
       on("touchstart", (e) => (e.touches.length > 1 || this.gesture?.bus) && e.cancelable && e.preventDefault());
       root.querySelector(".diagram-tools").addEventListener("click", (e) => this.svg && this.tool(e.target.dataset.tool));
       new ResizeObserver(() => this.svg && this.look()).observe(this.canvas);
+      new ResizeObserver(() => root.toggleAttribute("data-squat", root.clientWidth > 1.9 * root.clientHeight)).observe(root);
       new MutationObserver(() => this.update()).observe(root, { attributeFilter: ["data-scene", "data-selected"] });
       this.update();
     }
@@ -82,8 +83,8 @@
       const { x, y, zoom } = this.seen();
       const [width, height] = [this.canvas.clientWidth / zoom, this.canvas.clientHeight / zoom];
       this.svg.setAttribute("viewBox", `${x - width / 2} ${y - height / 2} ${width} ${height}`);
-      this.svg.style.setProperty("--thick", Math.max(1, Math.round(0.3 / zoom)));
-      this.svg.classList.toggle("far", zoom < 0.65);
+      this.svg.style.setProperty("--thick", Math.SQRT2 ** Math.max(0, Math.round(2 * Math.log2(0.45 / zoom))));
+      this.svg.classList.toggle("far", zoom < 0.58);
       this.svg.classList.toggle("very-far", zoom < 0.17);
       this.canvas.classList.toggle("zoomed", Boolean(this.view));
     }

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from . import svg
 
-_FONT = 13
-_GRADE = 38
-_HEIGHT = 36
+_FONT = 12
+_GRADE = 34
+_HEIGHT = 42
 _GAP = 20
 
 
@@ -20,32 +20,26 @@ class Scale(NamedTuple):
     @classmethod
     def graded(cls, title: str, style: str, edges: Sequence[str]) -> Scale:
         """The colours `style`0, `style`1, …, with the values that part them."""
-        ticks = {_GRADE * (i + 1): edge for i, edge in enumerate(edges)}
-        return cls._strip(title, [f"{style}{i}" for i in range(len(edges) + 1)], ticks)
+        parts = [svg.text(7j, title, "start")]
+        parts += [_grade(_GRADE * i, _GRADE, f"{style}{i}") for i in range(len(edges) + 1)]
+        parts += [svg.text(_GRADE * i + 33j, edge) for i, edge in enumerate(edges, 1)]
+        return cls("".join(parts), _GRADE * (len(edges) + 1))
 
     @classmethod
     def ramp(cls, styles: Sequence[str], low: str, high: str) -> Scale:
         start = svg.text_size(low, _FONT).real + 6
         end = start + _GRADE / 2 * len(styles)
-        grades = "".join(_grade(start + _GRADE / 2 * i, _GRADE / 2, 18, style) for i, style in enumerate(styles))
-        words = svg.text(start - 6 + 18j, low, "end") + svg.text(end + 6 + 18j, high, "start")
+        grades = "".join(_grade(start + _GRADE / 2 * i, _GRADE / 2, style) for i, style in enumerate(styles))
+        words = svg.text(start - 6 + 20j, low, "end") + svg.text(end + 6 + 20j, high, "start")
         return cls(grades + words, end + 6 + svg.text_size(high, _FONT).real)
 
     @classmethod
     def swatch(cls, title: str, style: str) -> Scale:
-        return cls(_grade(0, 18, 18, style) + svg.text(24 + 18j, title, "start"), 24 + svg.text_size(title, _FONT).real)
-
-    @classmethod
-    def _strip(cls, title: str, styles: Sequence[str], ticks: dict[int, str]) -> Scale:
-        start = svg.text_size(title, _FONT).real
-        parts = [svg.text(start - 6 + 10j, title, "end")]
-        parts += [_grade(start + _GRADE * i, _GRADE, 10, style) for i, style in enumerate(styles)]
-        parts += [svg.text(start + x + 26j, words) for x, words in ticks.items()]
-        return cls("".join(parts), start + _GRADE * len(styles))
+        return cls(_grade(0, 18, style) + svg.text(24 + 20j, title, "start"), 24 + svg.text_size(title, _FONT).real)
 
 
-def _grade(left: float, width: float, middle: float, style: str) -> str:
-    return f'<rect class="solid {style}" x="{left:.0f}" y="{middle - 5}" width="{width - 1:.0f}" height="10"/>'
+def _grade(left: float, width: float, style: str) -> str:
+    return f'<rect class="solid {style}" x="{left:.0f}" y="16" width="{width - 1:.0f}" height="8"/>'
 
 
 def legend(scales: Sequence[Scale], corner: complex, width: float, zoom: float) -> tuple[str, float]:

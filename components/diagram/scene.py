@@ -63,7 +63,7 @@ def draw(
         f'<svg xmlns="http://www.w3.org/2000/svg" class="one-line" role="img" aria-label="{svg.escape(title)}"'
         f' viewBox="{frame} {box.height + depth:.0f}" data-box="{frame} {box.height:.0f}" data-grid="{grid}"'
         f' data-places="{origin}" data-scale="{where.scale!r}"'
-        f' style="--thick:{max(1, zoom / 3):.1f}">{ground}{"".join(map(str, sheet.elements))}{scales}</svg>'
+        f' style="--thick:{max(1, zoom / 2.2):.1f}">{ground}{"".join(map(str, sheet.elements))}{scales}</svg>'
     )
 
 

@@ -1,0 +1,5 @@
+"""The guided lessons. `components/tools/lessons.py` plays them on the real pages."""
+
+from . import coordination, exciter, stabilizer
+
+LESSONS = {lesson.name: lesson for lesson in (exciter.LESSON, stabilizer.LESSON, coordination.LESSON)}

@@ -1,0 +1,73 @@
+"""What a lesson is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...engine.case.bundled import bundled_case
+from ...engine.case.case import Case
+from ...engine.dynamics.modal import Mode, Modes
+from ...engine.messages import Message
+
+
+@dataclass(frozen=True)
+class Task:
+    """Something to do. Its `outcome` is told only while the modes on screen bear it out, as `is_met` judges.
+
+    The outcome may quote the least damped mode's {damping} and {frequency}, and the least {inter_area} and
+    {local} damping.
+    """
+
+    is_met: Callable[[Case, Modes], bool]
+    outcome: Message
+    answer: Mapping[str, float] = field(default_factory=dict)
+    """Values that meet it, of the parameters that the student is to change."""
+    press: tuple[str, ...] = ()
+    """Or the ids of the buttons that do, by changing the parameters that have bounds."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """A page in a given state, what to say about it, and the CSS selector of the control to point at."""
+
+    text: Message
+    route: str
+    view: Mapping[str, Any]
+    target: str
+    given: Mapping[str, float] = field(default_factory=dict)
+    """How its case differs from the bundled one. No step depends on what was done in another."""
+    task: Task | None = None
+
+
+@dataclass(frozen=True)
+class Lesson:
+    name: str
+    title: Message
+    summary: Message
+    case: str
+    steps: tuple[Step, ...]
+
+    def case_at(self, step: Step) -> Case:
+        return bundled_case(self.case).with_values(step.given)
+
+
+def at_slider(table: str, parameter: str) -> dict[str, Any]:
+    """The route, view and target of a step that points at a parameter's slider."""
+    view = {"controllers_tab": "edit", "selected": {"table": table, "name": parameter.partition(".")[0]}}
+    return {
+        "route": "/controllers",
+        "view": view,
+        "target": f'#controllers-sliders [type=range][data-name="{parameter}"]',
+    }
+
+
+def at_locus(parameter: str, low: float, high: float) -> dict[str, Any]:
+    view = {"modes_tab": "locus", "locus_parameter": parameter, "locus_low": low, "locus_high": high}
+    return {"route": "/modes", "view": view, "target": "#modes-locus"}
+
+
+def weakest(found: Modes, label: str) -> Mode:
+    """The least damped mode of a kind, or of all if there is none of that kind."""
+    return next((mode for mode in found if mode.label == label), found[0])
