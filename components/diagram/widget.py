@@ -6,15 +6,15 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from dash import dcc, html
+from dash import Input, dcc, html
 
 from ...engine.case.case import Case
 from ...engine.schema import Row
-from ..frame import SELECTED, clientside
+from ..frame import clientside
 from ..text import say
 from .readings import Key
 
-clientside("diagram.follow", SELECTED.input)
+clientside("diagram.follow", Input("view", "data"))
 
 
 def diagram(

@@ -35,8 +35,8 @@ LESSON = Lesson(
             **at_locus("G1.ka", 1, 200),
         ),
         Step(
-            Message("Keep Ka = 200, but make the exciter slow: raise its time constant Ta to 1 s."),
-            **at_slider("exciters", "G1.ta_s"),
+            Message("Keep Ka = 200, but make the exciter slow: type 1 as its time constant Ta, in seconds."),
+            **at_slider("exciters", "G1.ta_s", "text"),
             task=Task(
                 lambda case, found: found.stable,
                 Message(
@@ -49,7 +49,7 @@ LESSON = Lesson(
         Step(
             Message("The exciter is fast again. Now unload the machine: in the table, set p_mw of G1 to 40."),
             "/network",
-            {"selected": {"table": "generators", "name": "G1"}},
+            {"table": "generators", "selected": {"table": "generators", "name": "G1"}},
             '#page [row-index="0"] [col-id="p_mw"]',
             task=Task(
                 lambda case, found: found.stable and case.value("G1.p_mw") < 90,

@@ -53,13 +53,13 @@ class Lesson:
         return bundled_case(self.case).with_values(step.given)
 
 
-def at_slider(table: str, parameter: str) -> dict[str, Any]:
-    """The route, view and target of a step that points at a parameter's slider."""
+def at_slider(table: str, parameter: str, kind: str = "range") -> dict[str, Any]:
+    """The route, view and target of a step that points at a parameter's slider, or at its "text" box."""
     view = {"controllers_tab": "edit", "selected": {"table": table, "name": parameter.partition(".")[0]}}
     return {
         "route": "/controllers",
         "view": view,
-        "target": f'#controllers-sliders [type=range][data-name="{parameter}"]',
+        "target": f'#controllers-sliders [type={kind}][data-name="{parameter}"]',
     }
 
 
