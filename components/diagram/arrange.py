@@ -47,7 +47,6 @@ def arrange(size: int, links: Links) -> tuple[complex, ...]:
 
 
 def _island(graph: sparse.csr_array[np.float64]) -> Complexes:
-    size = graph.shape[0]
     pivots, hops = _pivots(graph)
     points = _relax(_first_guess(hops), *_pairs(graph, pivots, hops))
     links = np.column_stack(sparse.triu(graph).nonzero())

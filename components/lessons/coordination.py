@@ -15,7 +15,8 @@ LESSON = Lesson(
         Step(
             Message(
                 "G1 and G2 swing together against G3 and G4, across the weak tie, at 0.59 Hz, and the swing grows. "
-                "Each area also has a local mode near 1 Hz, with less than 6 % of damping. The aim is 15 % for all three."
+                "Each area also has a local mode near 1 Hz, with less than 6 % of damping. "
+                "The aim is 15 % for all three."
             ),
             "/modes",
             {"modes_tab": "shape"},

@@ -55,7 +55,8 @@ LESSON = Lesson(
                 lambda case, found: found.stable and case.value("G1.p_mw") < 90,
                 Message(
                     "Stable, with {damping}. At heavy load, a rotor that swings ahead pulls its terminal voltage down. "
-                    "The regulator answers, but the field's flux lags, and its torque arrives in time to push the swing."
+                    "The regulator answers, but the field's flux lags, "
+                    "and its torque arrives in time to push the swing."
                 ),
                 {"G1.p_mw": 40},
             ),

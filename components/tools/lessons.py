@@ -62,10 +62,12 @@ TOOL = Tool(order=5, button=_button, overlay=_overlay, arrive=_arrive)
 _PLACES = {f"{lesson.name}:{n}": (lesson, n) for lesson in LESSONS.values() for n in range(len(lesson.steps))}
 
 
-@action(Input("lesson-wanted", "data"))
-def _take(wanted: Any) -> None:
+@action(Output("lesson-wanted", "clear_data"), Input("lesson-wanted", "data"))
+def _take(wanted: Any) -> bool:
+    """The request is cleared, or it would be made again when a change of language redraws the overlay."""
     if isinstance(wanted, dict) and (place := _PLACES.get(str(wanted.get("place")))):
         _open(*place)
+    return True
 
 
 def _open(lesson: Lesson, number: int) -> None:
