@@ -39,7 +39,7 @@ class Dampers:
         signature = self.group.part.signature
         outputs = self.outputs[[kind != "state" for kind, _ in signature.outputs]]
         inputs = self.inputs[[kind != "state" for kind, _ in signature.inputs]]
-        sizes: Floats = np.abs(modes.weights[:, outputs]).max(axis=1) * np.abs(modes.readings[:, inputs]).max(axis=1)
+        sizes: Floats = np.abs(modes.weights[:, outputs]).max(1) * np.abs(modes.readings[:, inputs]).max(1, initial=0)
         return sizes * self.group.is_tuned.any(axis=0) * (modes.eigenvalues.imag > 0)[:, None]
 
     def shifts(self, trials: Floats, modes: Watched, chosen: Indices, on_axis: bool = False) -> Complexes:

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from ..messages import Message
 from ..progress import Report, silently
 from .gains import lower_gains
+from .gradient import GradientSearch
 from .objective import DampingObjective
 from .options import Options
 from .problem import TuningProblem
@@ -34,6 +35,8 @@ def design(
     if options.lower_gains and target is None:
         share *= 1 - _GAINS_SHARE
     objective = DampingObjective(problem, target, max(round(share * budget), 1), report, search.logarithmic)
+    if not known and isinstance(search, GradientSearch) and search.from_present:
+        known = problem.working_values()
     if known is not None:
         objective.start = objective.guess(known)
     search.run(objective, options.seed)

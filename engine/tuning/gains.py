@@ -7,7 +7,6 @@ from contextlib import suppress
 import numpy as np
 
 from ..devices.arithmetic import Floats
-from ..devices.device import Stage
 from .gradient import remembering
 from .objective import DampingObjective
 from .search import Finished
@@ -26,7 +25,7 @@ def lower_gains(objective: DampingObjective, x: Floats, target: float) -> Floats
     from scipy.optimize import Bounds, minimize
 
     problem = objective.problem
-    gains = np.flatnonzero([v.device.stage == Stage.SUPPLEMENTARY and not v.is_time for v in problem.variables])
+    gains = np.flatnonzero([variable.is_gain for variable in problem.variables])
     if not len(gains) or objective.evaluations >= objective.budget:
         return x
     # Each gain keeps its sign, and goes from the bound nearest to zero (0) to the one furthest from it (1).

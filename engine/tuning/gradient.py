@@ -37,6 +37,7 @@ class GradientSearch(Search):
     logarithmic = True
 
     modes: int = column("Number of least damped modes that are watched", default=12, ge=1, le=200)
+    from_present: bool = column("Whether controllers that have a gain start from their present values", default=True)
     scatter: float = column("Random offset of the first start, as a share of each range", default=0.05, ge=0, le=1)
     boldness: float = column("Length of the first step, per unit of slope", default=5.0, gt=0, le=1000)
     overshoot: float = column("How far past the target each step aims", default=0.02, gt=0, le=1)

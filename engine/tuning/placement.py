@@ -49,6 +49,10 @@ def place_stabilizers(case: Case, scenarios: Sequence[Scenario], options: Option
         if last.reached or last.min_damping > best.min_damping + _HEADWAY:
             best, idle_steps = last, 0
     notes = list(best.notes)
+    if unhelpful := [generator for name, generator in last.added.items() if name not in best.added]:
+        notes.append(
+            Message("stabilizers on {names} did not raise the lowest damping, and were left out", names=unhelpful)
+        )
     if not best.reached and not _next_site(last):
         notes.append(Message("no machine is left that has an exciter and no stabilizer"))
     return replace(

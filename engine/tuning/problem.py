@@ -9,8 +9,10 @@ import numpy as np
 from ..case.case import Case
 from ..case.rows import Scenario
 from ..devices.arithmetic import Complexes, Floats
+from ..devices.device import Stage
 from ..dynamics.damping import min_damping
 from ..dynamics.linear import LinearModel, linearize
+from ..dynamics.system import System
 from ..messages import InputError, Message, SolveError
 from ..network.load_flow import solve
 from .controllers import rows_of
@@ -37,7 +39,7 @@ class TuningProblem:
         bounded, unused = bounded_parameters(case)
         inside = case.with_values({variable.name: variable.inside for variable in bounded})
         model = linearize(solve(inside))
-        present = {row for group in model.system.groups for row in rows_of(group)}
+        present = _acting_rows(model.system)
         acting = [variable for variable in bounded if variable.cell[:2] in present]
         self.fixed = {variable.name: variable.high for variable in acting if variable.low == variable.high}
         self.variables = _effective(case, model, [variable for variable in acting if variable.name not in self.fixed])
@@ -71,6 +73,14 @@ class TuningProblem:
             return Message("every bound has its low equal to its high")
         return Message("the bounds table is empty; add a stabilizer or a bound, or let tuning place stabilizers")
 
+    def working_values(self) -> dict[str, float] | None:
+        """The present values, within their bounds, of the devices that are at work; None if no stabilizer or POD is."""
+        at_work = [v for v, value in zip(self.variables, self.present, strict=True) if value and not v.is_time]
+        if not any(variable.is_gain for variable in at_work):
+            return None
+        rows, values = {variable.cell[:2] for variable in at_work}, self.values(self.present.clip(self.low, self.high))
+        return {variable.name: values[variable.name] for variable in self.variables if variable.cell[:2] in rows}
+
     def values(self, x: Floats) -> dict[str, float]:
         """A design by name, as `Case.with_values` takes it."""
         return dict(zip(self.names, x.tolist(), strict=True)) | self.fixed
@@ -101,9 +111,22 @@ class TuningProblem:
         return spectra, ratios.ravel(), slopes.reshape(-1, len(x))
 
 
+def _acting_rows(system: System) -> set[tuple[str, str]]:
+    """The devices in the model, without controllers that nothing listens to."""
+    is_read = np.zeros(system.size, dtype=bool)
+    for part in system.parts:
+        is_read[part.reads] = True
+    rows = {row for group in system.groups for row in rows_of(group)}
+    for part in system.parts:
+        if part.group.device.stage == Stage.SUPPLEMENTARY:
+            is_heard = (is_read[part.writes] & (part.writes >= system.first_signal)).any(axis=0)
+            rows -= {row for row, heard in zip(rows_of(part.group), is_heard, strict=True) if not heard}
+    return rows
+
+
 def _unused(names: list[str]) -> Message:
     return Message(
-        "the bounds on {names} have no effect on the modes: the device is idle or out of service, "
+        "the bounds on {names} have no effect on the modes: the device is idle, out of service or without an exciter, "
         "or its linear model does not use the column",
         names=names,
     )

@@ -35,6 +35,11 @@ class Variable:
         return self.column.unit == "s"
 
     @property
+    def is_gain(self) -> bool:
+        """Whether it is the gain of a stabilizer or a POD."""
+        return self.device.stage == Stage.SUPPLEMENTARY and not self.is_time
+
+    @property
     def low(self) -> float:
         """A time constant stays above zero, where its block would lose its state."""
         low, high = self.bound.low, self.bound.high

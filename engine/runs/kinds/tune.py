@@ -13,7 +13,7 @@ from ...tuning.problem import TuningProblem
 from ...tuning.tune import tune
 from ..kind import RunOptions
 
-Settings = dict[str, float | str | None]
+Settings = dict[str, bool | float | str | None]
 
 
 class SearchOptions(RunOptions):
