@@ -10,6 +10,7 @@ from dash import Input, Output, State, html
 from ...engine.case.case import Case
 from ...engine.devices.stabilizers import Stabilizer
 from ...engine.messages import Message
+from ...engine.runs.run import Run
 from ...engine.tuning.result import apply
 from ..frame import CASE, CASE_NOW, action, button, callback, commit, fingerprint, note
 from ..text import say
@@ -35,14 +36,12 @@ class Design:
         run = self._run.read(changed)
         if run is None:
             return None, True
-        result, now = run.result, fingerprint(case)
-        is_applied = bool(result) and now == fingerprint(apply(run.case, result))
-        notes = [note(*finding) for finding in findings(result)] if result else []
-        if is_applied:
-            notes.append(note(say("These settings are now in the case; Undo takes them out.")))
-        elif now != fingerprint(run.case):
+        notes = [note(*finding) for finding in findings(run.result)] if run.result else []
+        if is_applied(run, case):
+            return [*notes, note(say("These settings are now in the case; Undo takes them out."))], True
+        if fingerprint(case) != fingerprint(run.case):
             notes.insert(0, note(say("This result is from before an edit."), "warn"))
-        return notes, is_applied or not result
+        return notes, not run.result
 
     def _apply(self, _: int, changed: Any, case: Case) -> None:
         """Only the tuned numbers change, so edits made since the run are kept."""
@@ -50,6 +49,11 @@ class Design:
             present = {stabilizer.generator for stabilizer in case.rows(Stabilizer)}
             lacking = [added for added in run.result["added"] if added["generator"] not in present]
             commit(apply(case, run.result | {"added": lacking}))
+
+
+def is_applied(run: Run, case: Case) -> bool:
+    """Whether the case is the one that was tuned, with the result in it."""
+    return bool(run.result) and fingerprint(case) == fingerprint(apply(run.case, run.result))
 
 
 def findings(result: Mapping[str, Any]) -> list[tuple[str, Any]]:

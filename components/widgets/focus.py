@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import dash_mantine_components as dmc
+import pandas as pd
 from dash import Input, Output
 
 from ...engine.case.case import Case
@@ -64,6 +65,14 @@ def caption(mode: Mode) -> str:
     if mode.frequency_hz == 0:
         figures = f"{mode.eigenvalue.real:z.3g} 1/s".replace("-", "−")
     return f"{figures}, {say(LABELS[mode.label])} ({', '.join(mode.devices)})"
+
+
+def mode_table(found: Modes) -> pd.DataFrame:
+    table = found.table
+    marginal = table["label"] == "marginal"
+    table["damping_percent"] = 100 * table["damping_ratio"].mask(marginal)
+    table["label"] = [say(LABELS[label]) for label in table["label"]]
+    return table[["frequency_hz", "damping_percent", "label", "devices", "real", "imag"]]
 
 
 def blame(found: Modes, target: float) -> tuple[str, Any]:

@@ -15,7 +15,7 @@ from ....engine.devices.stabilizers import Pod
 from ....engine.dynamics.modal import Mode, Modes
 from ....engine.dynamics.sites import svc_sites, tcsc_sites
 from ....engine.network.compensators import add_svc, add_tcsc
-from ....engine.network.siting import KINDS
+from ....engine.studies.siting import KINDS
 from ....engine.tuning.advice import ipfc_sites, pod_signals, stabilizer_sites
 from ...diagram import Mark, diagram, draw
 from ...frame import (

@@ -13,8 +13,8 @@ from ....engine.case.rows import Branch
 from ....engine.devices.stabilizers import Stabilizer
 from ....engine.messages import EigengridError, InputError, Message
 from ....engine.network.placing import add_stabilizer
-from ....engine.network.siting import KINDS, choices, place
 from ....engine.schema import Row
+from ....engine.studies.siting import KINDS, choices, place, workable_order
 from ...diagram import Mark, clicked_row, draw, selection
 from ...frame import (
     CASE_NOW,
@@ -95,7 +95,10 @@ class Placing:
         set_view(placing=asdict(self))
 
     def finish(self, case: Case) -> None:
-        placed = place(case, self.table, self.site, self.name)
+        site = workable_order(case, self.site, self.name) if self.table == "ipfcs" else self.site
+        placed = place(case, self.table, site, self.name)
+        if site != self.site:
+            notify(say("Branches j and k were exchanged: the other way round, the IPFC's loops are unstable."))
         adopt(placed, self.table, self.name or placed.tables[self.table][-1].id)
 
 

@@ -23,10 +23,11 @@ from ...widgets.sweep import Sweep, is_quick
 from ...widgets.tabs import Face
 
 PARAMETER, LOW, HIGH = ViewKey("locus_parameter"), ViewKey("locus_low", ""), ViewKey("locus_high", "")
+KEYS = (NETWORK, PARAMETER, LOW, HIGH)
 LOW.bind("locus-low")
 HIGH.bind("locus-high")
 _SWEEP = Sweep("locus", kind="root_locus")
-_SOLVES = 70
+SOLVES = 70
 
 
 def face(case: Case, view: View) -> Face:
@@ -71,14 +72,14 @@ def _parameter(case: Case, network: str, wanted: Any) -> str:
     return str(wanted)
 
 
-def _options(case: Case, network: str, wanted: Any, low: Any, high: Any) -> dict[str, Any]:
+def options_of(case: Case, network: str, wanted: Any, low: Any, high: Any) -> dict[str, Any]:
     parameter = _parameter(case, network, wanted)
     typed = (number_in(low), number_in(high))
     low, high = (usual if end is None else end for end, usual in zip(typed, usual_range(case, parameter), strict=True))
     return {"parameter": parameter, "low": low, "high": high, "network": network}
 
 
-_SWEEP.run.starts(NETWORK.state, PARAMETER.state, LOW.state, HIGH.state)(_options)
+_SWEEP.run.starts(*(key.state for key in KEYS))(options_of)
 
 
 @action(Input("locus-parameter", "value"), PARAMETER.state)
@@ -95,35 +96,33 @@ def _take_parameter(parameter: str, before: Any) -> None:
     Output("locus-low", "placeholder"),
     Output("locus-high", "placeholder"),
     CASE,
-    NETWORK.input,
-    PARAMETER.input,
-    LOW.input,
-    HIGH.input,
+    *(key.input for key in KEYS),
     TARGET.input,
     Input(_SWEEP.run.changed, "data"),
 )
 def _draw(case: Case, network: str, wanted: Any, low: Any, high: Any, target: Any, changed: Any) -> tuple[Any, ...]:
-    found, quick = modes_of(case, network), is_quick(case, _SOLVES)
-    options = _options(case, network, wanted, low, high)
+    found, quick = modes_of(case, network), is_quick(case, SOLVES)
+    options = options_of(case, network, wanted, low, high)
     shown = spectrum(found, target_of(target)), [note(say("This grid is large, so its locus is traced on request."))]
     try:
         if document := _SWEEP.result(case, options, quick, changed):
-            shown = locus(document, found.eigenvalues, target_of(target)), findings(document)
+            shown = locus(document, found.eigenvalues, target_of(target)), [note(*text) for text in findings(document)]
     except EigengridError as error:
         shown = shown[0], [note(say(error.message), "bad")]
     return *shown, quick, options["parameter"], f"{options['low']:.6g}", f"{options['high']:.6g}"
 
 
-def findings(document: Mapping[str, Any]) -> list[html.Div]:
+def findings(document: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """The crossings and the gaps, each with its tone."""
     name, notes = document["parameter"], []
     for crossing in document["crossings"]:
         where = {"name": name, "value": crossing["value"], "frequency": crossing["eigenvalue"][1] / tau}
         if crossing["rising"]:
-            notes.append(note(say("Above {name} = {value:.5g}, a {frequency:.2f} Hz mode grows.", **where), "bad"))
+            notes.append((say("Above {name} = {value:.5g}, a {frequency:.2f} Hz mode grows.", **where), "bad"))
         else:
-            notes.append(note(say("Above {name} = {value:.5g}, a {frequency:.2f} Hz mode decays.", **where), "good"))
-    notes = notes or [note(say("No mode crosses the axis in this range."))]
+            notes.append((say("Above {name} = {value:.5g}, a {frequency:.2f} Hz mode decays.", **where), "good"))
+    notes = notes or [(say("No mode crosses the axis in this range."), "info")]
     for gap in document["gaps"]:
         span = {"low": gap["low"], "high": gap["high"], "cause": Message.from_json(gap["cause"])}
-        notes.append(note(say("No modes from {low:.5g} to {high:.5g}: {cause}.", **span), "warn"))
+        notes.append((say("No modes from {low:.5g} to {high:.5g}: {cause}.", **span), "warn"))
     return notes

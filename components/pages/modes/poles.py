@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-import pandas as pd
 from dash import Input, Output, html
 
 from ....engine.case.case import Case
-from ....engine.dynamics.modal import Modes
 from ...figures.modes import compass, participation, spectrum
 from ...figures.theme import graph
 from ...frame import CASE, CASE_NOW, NETWORK, View, action, callback, modes_of, note
 from ...text import say
-from ...widgets.focus import LABELS, MODE, TARGET, blame, caption, choose, chosen_mode, target_of
+from ...widgets.focus import MODE, TARGET, blame, caption, choose, chosen_mode, mode_table, target_of
 from ...widgets.results import result_table
 from ...widgets.tabs import Face
 
@@ -32,14 +30,6 @@ def face(case: Case, view: View) -> Face:
     ]
     sentence = say("Each cross is a mode: to the right of the axis it grows, and in the green it meets the target.")
     return Face(graph("modes-plane", say("The modes on the s-plane")), panel, sentence)
-
-
-def mode_table(found: Modes) -> pd.DataFrame:
-    table = found.table
-    marginal = table["label"] == "marginal"
-    table["damping_percent"] = 100 * table["damping_ratio"].mask(marginal)
-    table["label"] = [say(LABELS[label]) for label in table["label"]]
-    return table[["frequency_hz", "damping_percent", "label", "devices", "real", "imag"]]
 
 
 @callback(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import dash_mantine_components as dmc
+import pandas as pd
 from dash import Output, html
 
 from ....engine.case.case import Case
@@ -29,6 +30,7 @@ _QUANTITIES = {
 QUANTITY = ViewKey("step_quantity", "swing", choices=tuple(_QUANTITIES))
 SIZE = ViewKey("step_size", 0.01)
 SECONDS = ViewKey("step_seconds", 10)
+KEYS = (NETWORK, MODE, STEP_INPUT, QUANTITY, SIZE, SECONDS)
 QUANTITY.bind("step-quantity")
 SIZE.bind("step-size")
 SECONDS.bind("step-seconds")
@@ -53,18 +55,16 @@ def face(case: Case, view: View) -> Face:
     return Face(graph("modes-step", say("Step response")), panel, sentence)
 
 
-@callback(
-    Output("modes-step", "figure"),
-    Output("step-caption", "children"),
-    CASE,
-    NETWORK.input,
-    MODE.input,
-    STEP_INPUT.input,
-    QUANTITY.input,
-    SIZE.input,
-    SECONDS.input,
-)
-def _draw(case: Case, network: str, mode: Any, wanted: Any, quantity: str, size: Any, seconds: Any) -> tuple[Any, str]:
+@callback(Output("modes-step", "figure"), Output("step-caption", "children"), CASE, *(key.input for key in KEYS))
+def _draw(case: Case, *choices: Any) -> tuple[Any, str]:
+    table, quantity, caption = curves(case, *choices)
+    return response(table, quantity), caption
+
+
+def curves(
+    case: Case, network: str, mode: Any, wanted: Any, quantity: str, size: Any, seconds: Any
+) -> tuple[pd.DataFrame, str, str]:
+    """The responses for the values of KEYS, with the name of their quantity and a caption."""
     found = modes_of(case, network)
     signal = chosen_input(case, found, chosen_mode(found, mode), wanted)
     size, seconds = number_in(size, -10, 10) or SIZE.default, number_in(seconds, 0, 101) or SECONDS.default
@@ -79,4 +79,4 @@ def _draw(case: Case, network: str, mode: Any, wanted: Any, quantity: str, size:
     caption = say("A step of {size:g} pu in {signal}.", size=size, signal=signal)
     if len(largest) < len(table.columns):
         caption += " " + say("The {count} machines that move most are drawn.", count=len(largest))
-    return response(table.loc[:, table.columns.isin(largest)], say(_QUANTITIES[quantity])), caption
+    return table.loc[:, table.columns.isin(largest)], say(_QUANTITIES[quantity]), caption

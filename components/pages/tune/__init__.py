@@ -22,7 +22,10 @@ def layout(case: Case, view: View) -> html.Div:
         picture=live.picture(),
         panel=[search, form.options(view), form.settings()],
         sentence=say("The poles of each better design leave a trail, and the curve gives its lowest damping."),
-        below=[comparison.place(case, view), section(say("Bounds"), case_table("bounds"), id="tune-bounds")],
+        below=[
+            comparison.place(case, view),
+            section(say("Bounds"), case_table("bounds", height=300), id="tune-bounds"),
+        ],
         how="tune",
     )
 

@@ -9,9 +9,19 @@ from ..case.case import Case
 from ..case.rows import Branch
 from ..case.topology import live_branches, live_buses, live_facts
 from ..devices.stabilizers import Stabilizer
+from ..dynamics.modal import modes
+from ..messages import EigengridError
+from ..network.compensators import add_svc, add_tcsc, move_svc, move_tcsc, with_pod_signal
+from ..network.placing import (
+    add_ipfc,
+    add_pod,
+    add_stabilizer,
+    excited_machines,
+    move_ipfc,
+    move_stabilizer,
+    rotating_machines,
+)
 from ..schema import Row
-from .compensators import add_svc, add_tcsc, move_svc, move_tcsc, with_pod_signal
-from .placing import add_ipfc, add_pod, add_stabilizer, excited_machines, move_ipfc, move_stabilizer, rotating_machines
 
 Site = Mapping[str, str]
 """The cells that say where a device is, by column. Those not chosen yet are absent."""
@@ -55,6 +65,24 @@ def place(case: Case, table: str, site: Site, name: str = "") -> Case:
     kind = KINDS[table]
     cells = [site[column] for column in kind.columns]
     return kind.move(case, name, *cells) if name else kind.add(case, *cells)
+
+
+def workable_order(case: Case, site: Site, name: str = "") -> Site:
+    """An IPFC's site, with its branches exchanged if that spares the grid a growing real pole.
+
+    Converter k has to balance the DC link. At about one site in ten, that reverses the steady-state gain of the
+    loops in one of the two orders, and then no setting of their integrators is stable.
+    """
+    exchanged = {**site, "branch_j": site["branch_k"], "branch_k": site["branch_j"]}
+    try:
+        drifting = _drifting(place(case, "ipfcs", site, name))
+        return exchanged if drifting and _drifting(place(case, "ipfcs", exchanged, name)) < drifting else site
+    except EigengridError:
+        return site
+
+
+def _drifting(case: Case) -> int:
+    return sum(mode.frequency_hz == 0 and mode.damping_ratio < 0 for mode in modes(case))
 
 
 def choices(case: Case, table: str, column: str, site: Site, name: str = "") -> list[str]:

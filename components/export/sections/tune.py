@@ -1,0 +1,28 @@
+"""The newest tuning run: its outcome, its convergence, and the grid before and after."""
+
+from __future__ import annotations
+
+from ...figures.tuning import convergence, parameter_table
+from ...pages.tune.comparison import figures
+from ...pages.tune.live import run_target, run_title
+from ...text import say
+from ...widgets.design import findings, is_applied
+from ...widgets.step_input import STEP_INPUT
+from ..content import Figure, Section, Subject, Table
+
+ORDER = 40
+
+
+def section(subject: Subject) -> Section | None:
+    run = subject.run("tune") or subject.run("place")
+    if run is None:
+        return None
+    if is_applied(run, subject.case):
+        subject.runs_used.clear()  # the case has changed only by taking this result
+    items: list[str | Table | Figure] = [
+        *(text for text, _ in findings(run.result)),
+        Figure("convergence", say("Convergence"), convergence(run.result["history"], run_target(run))),
+        *(Figure(name, *drawn) for name, drawn in figures(run, STEP_INPUT.of(subject.view)).items()),
+        Table("tuned-parameters", say("Before and after"), parameter_table(run.result)),
+    ]
+    return Section(f"{say('Tuning')}: {run_title(run)}", items)
