@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Output, State, ctx, html
+from dash import ALL, Output, State, html
 
 from ....engine.case.case import Case
 from ....engine.case.rows import Bound
@@ -24,6 +24,7 @@ ALGORITHM = ViewKey("algorithm", "gradient", choices=tuple(SEARCHES))
 SEED, BUDGET = ViewKey("seed", 0), ViewKey("budget", 2000)
 HIGHEST, LOWER_GAINS = ViewKey("highest", False), ViewKey("lower_gains", False)
 ALL_SCENARIOS, PLACE = ViewKey("all_scenarios", True), ViewKey("place", False)
+_SETTINGS = {"algorithm": ALL, "setting": ALL}
 for _key in (ALGORITHM, TARGET, SEED, BUDGET):
     _key.bind(f"tune-{_key.name}")
 for _key in (HIGHEST, LOWER_GAINS, ALL_SCENARIOS, PLACE):
@@ -97,19 +98,18 @@ def _check(case: Case, place: Any) -> tuple[Any, str]:
     return note([text, " ", link(say("Controllers"), "/controllers")], "warn"), scenarios
 
 
-@RUN.starts(VIEW_NOW, State({"algorithm": ALL, "setting": ALL}, "value"))
-def _request(case: Case, view: View, _: list[Any]) -> dict[str, Any]:
+@RUN.starts(VIEW_NOW, State(_SETTINGS, "id"), State(_SETTINGS, "value"))
+def _request(case: Case, view: View, ids: list[dict[str, str]], values: list[Any]) -> dict[str, Any]:
     algorithm, target = ALGORITHM.of(view), number_in(TARGET.of(view), 0, 100)
     if target is None and not HIGHEST.of(view):
         raise InputError(Message("the target must be a damping between 0 and 100 %"))
-    typed = next(states for states in ctx.states_list if isinstance(states, list))
-    given = [s for s in typed if s["id"]["algorithm"] == algorithm and s.get("value") not in (None, "")]
+    given = [(id, value) for id, value in zip(ids, values, strict=True) if value not in (None, "")]
     return {
         "algorithm": algorithm,
         "target": "max" if target is None or HIGHEST.of(view) else target / 100,
         "seed": SEED.of(view),
         "max_evaluations": BUDGET.of(view),
-        "settings": {state["id"]["setting"]: state["value"] for state in given},
+        "settings": {id["setting"]: value for id, value in given if id["algorithm"] == algorithm},
         "scenarios": ["table"] if ALL_SCENARIOS.of(view) else [],
         "lower_gains": bool(LOWER_GAINS.of(view)),
         "place": bool(PLACE.of(view)),
