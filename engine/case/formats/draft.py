@@ -213,7 +213,7 @@ class Draft:
     def _summarise(self) -> None:
         self.report.read(
             Message(
-                "{buses} buses, {branches} branches, {generators} generators and {banks} switched banks, on {base:g} MVA",
+                "{buses} buses, {branches} branches, {generators} generators and {banks} banks, on {base:g} MVA",
                 buses=len(self.buses),
                 branches=len(self.branches),
                 generators=len(self.generators),

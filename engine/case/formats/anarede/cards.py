@@ -131,7 +131,7 @@ def _record(code: str, line: int, text: str, report: Report) -> Record:
                 if int(value) and not text[columns.stop - 1 : columns.stop].strip():
                     report.approximated(
                         Message(
-                            "{column} has no decimal point and stops short of its last column; the point is implied from its last digit",
+                            "{column} has no point and ends early; its last digits were taken as decimals",
                             column=name,
                         ),
                         line,

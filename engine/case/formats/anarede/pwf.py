@@ -131,7 +131,7 @@ class _Network:
             bus.update(regulates=held["bus"], q_share=share / 100 if share > 0 else None)
 
     def _add_units(self, record: Record, plant: Record, groups: list[Record]) -> None:
-        """DGEI gives each group's power for one unit, and stands in for the bus's own; if it gives none, they share that."""
+        """DGEI gives the power of one unit of each group, in place of the bus's. If it gives none, they share that."""
         running = sum(map(_operating, groups))
         is_given = any(group.text("Pg") or group.text("Qg") for group in groups)
         total_mw = 0.0

@@ -32,7 +32,7 @@ _LOAD_MODELS = {scope: model for model, scope in LOAD_SCOPES.items()}
 
 
 def has_dyr(case: Case) -> bool:
-    return bool(case.rows(DyrText) or case.rows(Standard))
+    return bool(case.rows(DyrText)) or any(isinstance(row, Standard) for row in case.rows(Device))
 
 
 def dyr_omissions(case: Case) -> list[Message]:
