@@ -2,6 +2,8 @@
 (() => {
   const eg = (window.eigengrid ??= {});
   const send = window.fetch.bind(window);
+  const LONGEST_WAIT_MS = 1000;
+  const awaitingReplies = [];
   let requests = 0;
   let pending = 0;
 
@@ -13,7 +15,16 @@
   function count(step) {
     pending += step;
     document.documentElement.toggleAttribute("data-busy", pending > 0);
+    if (!pending) for (const job of awaitingReplies.splice(0)) requestAnimationFrame(() => setTimeout(job));
   }
+
+  // Runs a job once the requests that are about to be made have been answered and drawn, or have taken too long.
+  eg.afterRedraw = (job) => {
+    let done = false;
+    const once = () => done || ((done = true), job());
+    setTimeout(() => awaitingReplies.push(once));
+    setTimeout(once, LONGEST_WAIT_MS);
+  };
 
   // Orders are taken from the reply itself. Through a store, Dash would merge two that arrive together.
   function withOrdersTaken(response) {

@@ -5,20 +5,32 @@
   let waiting = [];
   let sent = null;
   let batches = 0;
+  let redraws = 0;
   let latestCommit = 0;
-  let afterwards = [];
+  const afterwards = [];
 
   function flush() {
-    if (sent || !eg.now()) return;
+    document.documentElement.toggleAttribute("data-editing", Boolean(sent || redraws || waiting.length));
+    if (sent || redraws || !eg.now()) return;
     if (waiting.length) {
       [sent, waiting] = [waiting, []];
       // The number makes a repeated batch differ from the one before.
       eg.publish("edits", sent.map((edit) => ({ ...edit, batch: ++batches })));
     } else {
       afterwards.splice(0).forEach((job) => job());
+      if (!redraws) eg.publish("fingerprint-later", eg.now().case.fingerprint);
     }
-    document.documentElement.toggleAttribute("data-editing", sent !== null);
   }
+
+  // Dash drops a reply once a newer request is out, so the poles would stand still during a drag unless edits wait.
+  eg.redrawing = () => {
+    redraws += 1;
+    flush();
+    eg.afterRedraw(() => {
+      redraws -= 1;
+      flush();
+    });
+  };
 
   eg.edit = (edit) => {
     const last = waiting.at(-1);

@@ -18,16 +18,17 @@
 
   eg.publish = (store, data) => {
     const text = JSON.stringify(data);
-    if (published[store] === text) return;
+    if (published[store] === text) return false;
     published[store] = text;
     window.dash_clientside.set_props(store, { data });
+    return true;
   };
 
   function show() {
     const changed = published.case !== JSON.stringify(now.case);
     if (changed && now.held.length) delete published.held; // they must be judged again
     eg.publish("case", now.case);
-    eg.publish("fingerprint", now.case.fingerprint);
+    if (eg.publish("fingerprint", now.case.fingerprint)) eg.redrawing();
     eg.publish("held", now.held);
     const edited = now.case.key !== now.opened;
     eg.publish("status", { name: now.name, edited, undo: past.length > 0, redo: future.length > 0 });

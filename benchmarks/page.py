@@ -24,7 +24,8 @@ _STOPWATCH = """selector => {
   const before = content();
   let start = performance.now();
   document.addEventListener("keydown", (event) => (start = event.timeStamp), { capture: true, once: true });
-  window.lap = new Promise((resolve) => {
+  window.lap = new Promise((resolve, reject) => {
+    setTimeout(reject, 20000, new Error("nothing was redrawn"));
     const check = () => content() !== before && requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
     if (watched.on) watched.on("plotly_afterplot", check);
     else new MutationObserver(check).observe(watched, { subtree: true, childList: true, characterData: true });
@@ -77,7 +78,7 @@ def _measure(app: Dashboard) -> None:
 
     def type_inertia(number: int) -> None:
         app.reveal("generators", 8, "h_s").dblclick()
-        app.cell("generators", 8, "h_s").locator("input").fill(str(34 + 2 * number))
+        app.cell("generators", 8, "h_s").locator("input").fill(str(20 + 30 * (number % 2) + number / 10))
 
     page.evaluate("eigengrid.setView({table: 'generators'})")
     app.go("/network")

@@ -4,7 +4,7 @@ The browser holds the case, its history and the view (`assets/frame-state.js`). 
 and reply with orders, so any web process can answer any request.
 """
 
-from .callbacks import CASE, CASE_DRAWN, CASE_NOW, action, callback, clientside
+from .callbacks import CASE, CASE_DRAWN, CASE_LATER, CASE_NOW, action, callback, clientside
 from .catalogue import ROUTE_NOW, Page, Tool, href, pages
 from .display import is_dark, is_presenting
 from .memo import Memo
@@ -17,6 +17,7 @@ from .view import NETWORK, SELECTED, VIEW_NOW, View, ViewKey
 __all__ = [
     "CASE",
     "CASE_DRAWN",
+    "CASE_LATER",
     "CASE_NOW",
     "NETWORK",
     "ROUTE_NOW",

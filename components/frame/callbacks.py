@@ -36,6 +36,8 @@ def _read_case(held: Any) -> Any:
 
 CASE = Argument(State("case", "data"), _read_case, Input("fingerprint", "data"))
 """The case, whenever it changes in more than where its buses are drawn."""
+CASE_LATER = Argument(State("case", "data"), _read_case, Input("fingerprint-later", "data"))
+"""Like CASE, but only once the main picture is redrawn and no edit is waiting: for the details beside it."""
 CASE_DRAWN = Argument(Input("case", "data"), _read_case)
 CASE_NOW = Argument(State("case", "data"), _read_case)
 

@@ -20,7 +20,8 @@ from .packing import unpack
 from .parts import attributes, button, icon, icon_button, link, note
 from .view import VIEW_NOW, View, view_stores
 
-_STORES = ("display", "language", "arrival", "opened", "case", "fingerprint", "status", "picked", "edits", "held")
+_STORES = ("display", "language", "arrival", "opened", "status", "picked", "csv-wanted")
+_CASE_STORES = ("case", "fingerprint", "fingerprint-later", "edits", "held")
 _TEAL = ["#e6f6f7", "#cdebee", "#9bd7dd", "#66c2cc", "#3cb0bd", "#1d9aa9", "#0f8494", "#0b6b7a", "#095866", "#06434f"]
 _MANTINE = {
     "colors": {"brand": _TEAL},
@@ -39,7 +40,7 @@ def layout() -> dmc.MantineProvider:
         [
             dcc.Location("address", refresh=False),
             dcc.Download("download"),
-            *(dcc.Store(name) for name in (*_STORES, "csv-wanted")),
+            *(dcc.Store(name) for name in (*_STORES, *_CASE_STORES)),
             *view_stores(),
             html.Header(id="header"),
             html.Nav(id="steps"),

@@ -11,7 +11,7 @@ from ...engine.case.rows import Settings
 from ...engine.case.tables import TABLES
 from ...engine.messages import EigengridError, Message
 from ..diagram import diagram, draw
-from ..frame import CASE, CASE_DRAWN, CASE_NOW, Page, View, ViewKey, callback, chip, point_of, scaffold
+from ..frame import CASE_DRAWN, CASE_LATER, CASE_NOW, Page, View, ViewKey, callback, chip, point_of, scaffold
 from ..text import say
 from ..text.tables import table_title
 from ..widgets.case_table import case_table
@@ -62,7 +62,7 @@ def _draw(case: Case) -> str:
         return draw(case)
 
 
-@callback(Output("network-notes", "children"), CASE)
+@callback(Output("network-notes", "children"), CASE_LATER)
 def _warn(case: Case) -> Any:
     if not (warnings := case.warnings):
         return None

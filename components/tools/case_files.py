@@ -5,23 +5,22 @@ from __future__ import annotations
 import re
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import ALL, Input, State, ctx
+from dash import ALL, Input, State, ctx, html
 
 from ...engine.case.case import Case
 from ...engine.case.files import dyr_omissions, formats_for, write_case
-from ..frame import CASE_NOW, action, download, notify
+from ..frame import CASE_NOW, action, button, download, notify
 from ..text import say
 
 
-def case_downloads() -> list[dmc.MenuItem]:
+def case_downloads() -> list[html.Button]:
     labels = {
         "json": say("Case as JSON"),
         "zip": say("Case as CSV files (zip)"),
         "xlsx": say("Case as an Excel workbook"),
         "dyr": say("Dynamic data as PSS/E dyr"),
     }
-    return [dmc.MenuItem(label, id={"case-file": suffix}) for suffix, label in labels.items()]
+    return [button(label, id={"case-file": suffix}, kind="quiet") for suffix, label in labels.items()]
 
 
 @action(Input({"case-file": ALL}, "n_clicks"), CASE_NOW, State("status", "data"))
