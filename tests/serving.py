@@ -5,11 +5,13 @@ import socket
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 import requests
-from support import ROOT
 from waiting import has_ended, until
+
+CHECKOUT = Path(__file__).resolve().parents[1]
 
 
 def free_port():
@@ -30,7 +32,7 @@ def gunicorn(port):
 class Server:
     """A command that serves on `port`. Within `with`, it is up; it may be stopped and started again."""
 
-    def __init__(self, command, port, cwd=ROOT, health="/healthz", **variables):
+    def __init__(self, command, port, cwd=CHECKOUT, health="/healthz", **variables):
         self.url, self._health = f"http://127.0.0.1:{port}", health
         self._command, self._cwd = [str(word) for word in command], cwd
         self._variables = os.environ | {name: str(value) for name, value in variables.items()}

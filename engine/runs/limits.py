@@ -17,7 +17,7 @@ class LimitError(InputError):
 
 @dataclass(frozen=True)
 class Limits:
-    upload_mb: int = 20
+    upload_mb: int = 16
     case_buses: int = 20_000
     case_rows: int = 100_000
     budget: int = 1_000_000
