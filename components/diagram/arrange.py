@@ -49,7 +49,7 @@ def arrange(size: int, links: Links) -> tuple[complex, ...]:
 def _island(graph: sparse.csr_array[np.float64]) -> Complexes:
     pivots, hops = _pivots(graph)
     points = _relax(_first_guess(hops), *_pairs(graph, pivots, hops))
-    links = np.column_stack(sparse.triu(graph).nonzero())
+    links = np.column_stack(sparse.triu(graph).nonzero()).astype(np.intp)
     points = _level(points, links) * _roominess(points)
     board = Board()
     for bus in np.argsort(-np.diff(graph.indptr), kind="stable"):
@@ -97,7 +97,7 @@ def _pivots(graph: sparse.csr_array[np.float64]) -> tuple[Indices, Floats]:
     pivots, hops, nearest = [], [], np.full(graph.shape[0], np.inf)
     for _ in range(min(_PIVOTS, graph.shape[0])):
         pivots.append(int(nearest.argmax()))
-        hops.append(csgraph.dijkstra(graph, indices=pivots[-1], unweighted=True))
+        hops.append(csgraph.dijkstra(graph, indices=pivots[-1:], unweighted=True)[0])
         nearest = np.minimum(nearest, hops[-1])
     return np.array(pivots), np.array(hops)
 
@@ -134,7 +134,7 @@ def _relax(points: Complexes, i: Indices, j: Indices, distance: Floats) -> Compl
     factors = splu(laplacian.tocsc())
     for _ in range(_ROUNDS):
         gap = points[i] - points[j]
-        pull = across.T @ (gap / (np.abs(gap) + 1e-9) / distance)
+        pull = np.asarray(across.T @ (gap / (np.abs(gap) + 1e-9) / distance))
         points = factors.solve(pull.real) + 1j * factors.solve(pull.imag)
     return points
 

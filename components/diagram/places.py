@@ -68,7 +68,7 @@ def _scale(points: list[complex], is_map: bool) -> float:
     distinct = np.unique(np.array([(point.real, point.imag) for point in points]), axis=0)
     if len(distinct) < 2:
         return 1.0
-    spacing = max(float(np.median(KDTree(distinct).query(distinct, k=2)[0][:, 1])), 1 / _FARTHEST)
+    spacing = max(float(np.median(KDTree(distinct).query(distinct, k=[2])[0])), 1 / _FARTHEST)
     scale = STEP / spacing
     if is_map:  # buses crowd around cities, and their spacing alone would make a vast, empty map
         scale = min(scale, 3 * STEP * len(points) ** 0.5 / max(np.ptp(distinct, axis=0).max(), spacing))

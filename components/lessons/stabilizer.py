@@ -58,7 +58,9 @@ LESSON = Lesson(
         ),
         Step(
             Message("Your turn. With K, T1 and T2, give every mode at least 40 % of damping."),
-            **at_slider("stabilizers", "PSS1.k") | {"target": "#controllers-sliders"},
+            "/controllers",
+            at_slider("stabilizers", "PSS1.k")["view"],
+            "#controllers-sliders",
             given={"PSS1.k": 30, "PSS1.t1_s": 0.5},
             task=Task(
                 lambda case, found: found.min_damping >= 0.4,
