@@ -6,8 +6,8 @@ import math
 
 from ..devices.exciters import Exciter
 from ..devices.generators import Generator, LoadFlowOnly
-from ..schema import LONGEST_TEXT, columns_of
-from .case import Case
+from ..schema import LONGEST_TEXT, Row, columns_of
+from .case import Case, Cells
 from .rows import Settings
 from .topology import live_buses, live_generators
 
@@ -60,7 +60,10 @@ def with_typical_dynamics(case: Case) -> Case:
     ratings = _ratings(case)
     generators = [_machine(unit, ratings[unit.id]) if unit.id in bare else unit for unit in case.generators]
     unexcited = [unit.id for unit in case.rows(LoadFlowOnly) if unit.id not in case.positions[Exciter.table]]
-    exciters = [*case.rows(Exciter), *({"generator": name, **_EXCITER, "note": NOTE} for name in unexcited)]
+    exciters: list[Cells | Row] = [
+        *case.rows(Exciter),
+        *({"generator": name, **_EXCITER, "note": NOTE} for name in unexcited),
+    ]
     settings = {"load_model": "impedance"} | case.settings.cells()
     return case.with_tables(generators=generators, exciters=exciters, settings=Settings.rows_of(settings))
 

@@ -18,7 +18,7 @@ from .formats.report import Note, Report
 from .formats.sheets import Sheet, leave_out, read_sheets, table_named
 from .formats.text import decode
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+TABLE_SUFFIXES: tuple[str, ...] = (".csv", ".tsv", ".txt")
 
 # The module under `formats` whose `read` takes each format. They are imported when needed, to start quickly.
 _IMPORTERS = {

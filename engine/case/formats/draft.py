@@ -78,7 +78,7 @@ class Draft:
             if amount:
                 entry[column] = entry.get(column, 0.0) + amount
 
-    def add_branch(self, line: int, from_bus: str, to_bus: str, circuit: str = "", **cells: Any) -> Entry:
+    def add_branch(self, line: int, from_bus: str, to_bus: str, circuit: str = "", /, **cells: Any) -> Entry:
         ends = {"from_bus": self.bus(line, from_bus)["bus"], "to_bus": self.bus(line, to_bus)["bus"]}
         entry = Entry(line, {"branch": f"{from_bus}-{to_bus}", **ends, **cells}, circuit)
         if from_bus == to_bus:
@@ -91,7 +91,7 @@ class Draft:
         self.branches.append(entry)
         return entry
 
-    def add_generator(self, line: int, bus: str, prefix: str = "G", **cells: Any) -> Entry:
+    def add_generator(self, line: int, bus: str, prefix: str = "G", /, **cells: Any) -> Entry:
         self.bus(line, bus)
         check_rows(len(self.generators) + 1)
         self.generators.append(Entry(line, {"generator": prefix + bus, "bus": bus, **cells}, cells.get("unit", "")))

@@ -38,7 +38,7 @@ class Sheet:
 
     source: str
     table: str
-    lines: list[Line]
+    lines: Sequence[Line]
     marks: frozenset[str] = frozenset()
 
 

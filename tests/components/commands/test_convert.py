@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 from case_samples import DYR, raw
 
@@ -15,7 +17,7 @@ def here(tmp_path, monkeypatch):
 
 def test_a_case_passes_through_every_format(cli, here):
     chain = ["two-area", "a.xlsx", "new/folder", "a.zip", "a.json"]
-    for source, out in zip(chain, chain[1:], strict=False):
+    for source, out in pairwise(chain):
         outcome = cli("convert", source, out, "--set", "PSS2.k=3")
         assert (outcome.status, outcome.err) == (0, "")
     assert load_case("a.json").to_tables() == load_case("two-area").with_values({"PSS2.k": 3}).to_tables()

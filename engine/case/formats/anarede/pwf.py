@@ -173,7 +173,7 @@ class _Network:
             side = closed.index(False)
             ends[side] = self._open_end(record.line, ends[side], ends[1 - side], number)
         entry = self.draft.add_branch(
-            record.line, *ends, str(number), rating_mva=_limit(record, "Cn"), in_service=live, **cells
+            record.line, ends[0], ends[1], str(number), rating_mva=_limit(record, "Cn"), in_service=live, **cells
         )
         self.circuits[pair, number] = entry, first
         return entry

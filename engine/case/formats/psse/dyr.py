@@ -101,7 +101,7 @@ class _Reader:
     def _machine(self, record: DyrRecord, kind: type[Standard], generator: Generator) -> dict[str, Any]:
         given, cells = generator.cells(), self._cells(record, kind)
         kept = {name: given[name] for name in _NETWORK_COLUMNS if name in given and name in columns_of(kind)}
-        source_x = given.get("xd1_pu", given.get("source_x_pu"))
+        source_x: Any = given.get("xd1_pu", given.get("source_x_pu"))
         is_from_raw = isinstance(generator, LoadFlowOnly) and source_x is not None
         if is_from_raw and abs(cells.get("xd2_pu", source_x) - source_x) > _SAME_REACTANCE_PU:
             self.report.approximated(Message("X''d differs from the raw's ZX; that of the dyr is used"), record.line)
@@ -189,7 +189,7 @@ class _Reader:
     def _bounds(self) -> list[Bound]:
         """A stabilizer that is new, or has another model now, starts with its default bounds."""
         before = {row.id: type(row) for row in self.case.rows(Stabilizer)}
-        fresh = {name: row for (table, name), row in self.rows.items() if table == Stabilizer.table}
+        fresh = {name: row for (_, name), row in self.rows.items() if isinstance(row, Stabilizer)}
         fresh = {name: row for name, row in fresh.items() if before.get(name) is not type(row)}
         kept = [bound for bound in self.case.rows(Bound) if bound.device not in fresh]
         return [*kept, *(bound for row in fresh.values() for bound in default_bounds(row))]
