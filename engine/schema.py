@@ -5,7 +5,7 @@ Checks, grids, tooltips, file readers and the reference docs all read these decl
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Literal, Self, get_args, get_origin
@@ -86,7 +86,8 @@ class Row(BaseModel):
     @property
     def id(self) -> str:
         """The row's name; the parts of a compound key are joined by a dot."""
-        return ".".join(getattr(self, name) for name in self.key)
+        cells, key = self.__dict__, self.key
+        return cells[key[0]] if len(key) == 1 else ".".join(cells[name] for name in key)
 
     def faults(self) -> Iterator[tuple[str, Message]]:
         """The (column, cause) of whatever is wrong between this row's own cells."""
@@ -110,10 +111,14 @@ class Row(BaseModel):
         return {name: v for name, v in (given | (self.model_extra or {})).items() if v not in (None, "")}
 
     @classmethod
+    def typical_cells(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The typical value of each column that has one. A model may fit them to the cells that are `given`."""
+        return {c.name: c.typical for c in columns_of(cls).values() if c.typical is not None}
+
+    @classmethod
     def typical(cls, **cells: Any) -> Self:
         """A new row with the given cells, and typical values in the others."""
-        usual = {c.name: c.typical for c in columns_of(cls).values() if c.typical is not None}
-        return cls(**(usual | cells))
+        return cls(**(cls.typical_cells(cells) | cells))
 
 
 class Equipment(Row):
@@ -123,7 +128,7 @@ class Equipment(Row):
 
 
 @cache
-def columns_of(row: type[Row]) -> dict[str, Column]:
+def columns_of(row: type[BaseModel]) -> dict[str, Column]:
     """The columns of one kind of row, in the order of their declaration."""
     columns = {}
     for name, field in row.model_fields.items():
