@@ -94,21 +94,23 @@ class Regulation:
                     limited[node] = -1
         return self if limited == self.limited else Regulation(grid, limited)
 
-    def share(self, generated: Complexes, within_limits: bool) -> Complexes:
-        """Each generator's output: its schedule, and of its node's remainder a part in proportion to its base."""
+    @cached_property
+    def parts(self) -> Floats:
+        """Each generator's part of the generation at its node that is not scheduled, in proportion to its base."""
         grid, nodes = self.grid, self.grid.generator_node
         ratings = np.array([unit.base_mva or grid.base_mva for unit in grid.generators])
-        output: Complexes = grid.generation + (generated - grid.scheduled)[nodes] * _parts(nodes, ratings, grid.size)
+        return ratings / np.bincount(nodes, ratings, grid.size)[nodes]
+
+    def share(self, generated: Complexes, within_limits: bool) -> Complexes:
+        """Each generator's output: its schedule, and its part of its node's remainder."""
+        grid, nodes = self.grid, self.grid.generator_node
+        output: Complexes = grid.generation + (generated - grid.scheduled)[nodes] * self.parts
         if within_limits:
             for node in np.flatnonzero(np.bincount(nodes) > 1):
                 here = nodes == node
                 low, high = (limit[here] for limit in self.limits)
-                output.imag[here] = _fit(output.imag[here], ratings[here], low, high)
+                output.imag[here] = _fit(output.imag[here], self.parts[here], low, high)
         return output
-
-
-def _parts(nodes: Indices, weights: Floats, size: int) -> Floats:
-    return weights / np.bincount(nodes, weights, size)[nodes]
 
 
 def _fit(q: Floats, weights: Floats, low: Floats, high: Floats) -> Floats:

@@ -1,0 +1,15 @@
+"""What a steady-state change does to the damping."""
+
+from __future__ import annotations
+
+from ..case.case import Case
+from ..dynamics.modal import modes
+from ..dynamics.units import MissingDynamicsError
+
+
+def damping_if_known(case: Case) -> float | None:
+    """The lowest damping ratio, or None for a case without dynamic data."""
+    try:
+        return modes(case).min_damping
+    except MissingDynamicsError:
+        return None
