@@ -1,0 +1,29 @@
+"""Least fuel cost."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pydantic import Field
+
+from ...case.case import Case
+from ...progress import Report
+from ...studies.planning.constraints import AngleLimit
+from ...studies.planning.dispatch import Method, dispatch
+from ...studies.planning.dispatch_search import GA_EVALUATIONS
+from ..kind import RunOptions
+
+
+class Options(RunOptions):
+    min_damping: float | None = None
+    angle_limit: AngleLimit | None = None
+    method: Method = "gradient"
+    free_voltages: bool = False
+    seed: int = Field(0, ge=0)
+
+    def budget(self) -> int:
+        return GA_EVALUATIONS if self.method == "ga" else 0
+
+
+def run(case: Case, options: Options, report: Report) -> Any:
+    return dispatch(case, **dict(options), report=report).to_json()

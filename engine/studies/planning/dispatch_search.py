@@ -1,0 +1,149 @@
+"""The searches for a dispatch: by gradients, or by the source's genetic algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+
+import numpy as np
+
+from ...devices.arithmetic import Floats
+from ...network.operating_point import OperatingPoint
+from ...progress import Report
+from ...tuning.ga import GeneticAlgorithm
+from ...tuning.search import minimize
+from ..descent import FEASIBLE_WITHIN, Judged, descend
+from ..levers import ActivePower
+from ..trials import Bench, Trial
+from .constraints import AngleLimit, Constraint, Tangents, power_slopes
+from .costs import Fleet
+
+GA_EVALUATIONS = 2000
+_RESTARTS = 3
+_TOLERANCE = 1e-6
+_FIRST_REACH = 0.1
+_LAST_REACH = 2e-3
+_CUTS = 25
+
+
+@dataclass
+class Fuel:
+    """The goal, which also counts the evaluations and reports each better one."""
+
+    fleet: Fleet
+    scale: float
+    report: Report
+    constraints: Sequence[Constraint]
+    firm: int = 0
+    evaluations: int = 0
+    history: list[tuple[int, float, bool]] = field(default_factory=list)
+
+    def judge(self, trial: Trial) -> tuple[float, Floats]:
+        cost = self.fleet.cost_per_h(megawatts(trial.point)) / self.scale
+        return cost, np.concatenate([constraint.margins(trial) for constraint in self.constraints])
+
+    def slopes(self, trial: Trial) -> tuple[Floats, Floats]:
+        cost = self.fleet.marginal(megawatts(trial.point)) @ power_slopes(trial) * trial.point.grid.base_mva
+        return cost / self.scale, np.vstack([constraint.slopes(trial) for constraint in self.constraints])
+
+    def count(self, best: Judged, done: float | None = None) -> None:
+        self.evaluations += 1
+        entry = best.cost * self.scale, best.violation <= FEASIBLE_WITHIN
+        event: dict[str, float] = {"done": self.evaluations / (self.evaluations + 30) if done is None else done}
+        if not self.history or self.history[-1][1:] != entry:
+            self.history.append((self.evaluations, *entry))
+            event |= {"evaluations": self.evaluations, "cost_per_h": entry[0], "feasible": entry[1]}
+        self.report(event)
+
+
+def megawatts(point: OperatingPoint) -> Floats:
+    return point.outputs.real * point.grid.base_mva
+
+
+def curvature(bench: Bench, fleet: Fleet) -> float:
+    """A typical second derivative of the cost over the levers' ranges. SLSQP starts by taking it to be one."""
+    units = [lever.place for lever in bench.levers if isinstance(lever, ActivePower)]
+    spans = (fleet.high - fleet.low)[units]
+    sizes = np.maximum(2 * np.abs(fleet.a[units]) * spans**2, 0.05 * np.abs(fleet.b[units]) * spans)
+    return float(sizes[sizes > 0].mean()) if sizes.any() else 1.0
+
+
+def by_gradients(goal: Fuel, bench: Bench, seed: int) -> Judged:
+    """First without the dynamic constraints, which are dear to evaluate; then with them, from there."""
+    constraints, goal.constraints = goal.constraints, goal.constraints[:1]
+    unconstrained = len(constraints) == 1
+    watch = goal.count if unconstrained else lambda _: goal.report({"done": 0.0})
+    steady = descend(goal, bench.start, bench.low, bench.high, watch, _TOLERANCE**1.5)
+    if unconstrained or steady.violation > FEASIBLE_WITHIN:
+        return steady
+    goal.constraints, goal.firm = constraints, len(steady.margins)
+    best = Judged.of(steady.trial, goal)
+    goal.count(best)
+    if (best.margins[goal.firm :] >= 0).all():
+        return best
+
+    def keep(found: Judged) -> None:
+        nonlocal best
+        best = min(best, found, key=lambda judged: judged.merit)
+        goal.count(best)
+
+    # These constraints are not convex: where one start ends short of them, another may not.
+    rng = np.random.default_rng(seed)
+    randoms = (bench.solve(0.5 * (steady.trial.values + rng.uniform(bench.low, bench.high))) for _ in range(_RESTARTS))
+    for start in chain([steady.trial, bench.start], randoms):
+        if start and any(isinstance(constraint, AngleLimit) for constraint in constraints):
+            keep(_by_tangents(goal, start, keep))
+        elif start:
+            keep(descend(goal, start, bench.low, bench.high, keep, _TOLERANCE))
+        if best.violation <= FEASIBLE_WITHIN:
+            break
+    return best
+
+
+def by_evolution(goal: Fuel, bench: Bench, seed: int) -> Judged:
+    goal.firm = len(goal.constraints[0].margins(bench.start))
+    best = Judged.of(bench.start, goal)
+
+    def fitness(values: Floats) -> float:
+        nonlocal best
+        trial = bench.solve(values.copy(), best.trial)
+        found = Judged.of(trial, goal) if trial else None
+        if found and (found.merit < best.merit or not goal.evaluations):
+            best = found
+        goal.count(best, goal.evaluations / GA_EVALUATIONS)
+        return found.merit if found else np.inf
+
+    start = np.clip(bench.start.values, bench.low, bench.high)
+    minimize(fitness, bench.low, bench.high, GeneticAlgorithm(), seed=seed, max_evaluations=GA_EVALUATIONS, start=start)
+    return best
+
+
+def _by_tangents(goal: Fuel, start: Trial, watch: Callable[[Judged], None]) -> Judged:
+    """A trust region on the tangents of the dynamic constraints.
+
+    A simulated angle is dear, a little noisy, and steep near the loss of synchronism, which defeats SLSQP's
+    line search. A step that fails leaves its tangent behind, so the next one sees the kink that it met.
+    """
+    bench, (steady, *dynamic) = start.bench, goal.constraints
+
+    def tangent(point: Judged) -> tuple[Floats, Floats, Floats]:
+        return point.trial.values, point.margins[goal.firm :], np.vstack([c.slopes(point.trial) for c in dynamic])
+
+    here, reach = Judged.of(start, goal), _FIRST_REACH
+    cuts = [tangent(here)]
+    for _ in range(_CUTS):
+        box = reach * (bench.high - bench.low)
+        low, high = (np.clip(here.trial.values + side * box, bench.low, bench.high) for side in (-1, 1))
+        model = replace(goal, constraints=[steady, Tangents(cuts)])
+        hoped = descend(model, here.trial, low, high, lambda _: None)
+        if reach < _LAST_REACH or hoped.merit > here.merit - 100 * _TOLERANCE:
+            break
+        watch(found := Judged.of(hoped.trial, goal))
+        if found.merit < here.merit:
+            here, cuts = found, [tangent(found)]
+        elif len(cuts) < 3 and found.violation < here.violation + 0.1:
+            cuts.append(tangent(found))
+        else:
+            reach, cuts = reach / 3, cuts[:1]
+    return here
