@@ -1,0 +1,30 @@
+"""The least-cost dispatch, and cost against damping."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ...figures.planning import cost_curves, dispatch_bars
+from ...pages.dispatch import offers_table
+from ...text import say
+from ...widgets.study import sentences
+from ..content import Figure, Section, Subject, Table
+
+ORDER = 82
+
+
+def section(subject: Subject) -> Section | None:
+    items: list[Any] = []
+    if run := subject.run("dispatch"):
+        title, table = say("Least cost"), pd.DataFrame(run.result["generators"])
+        items += [
+            *sentences(run.result["summary"]),
+            Figure("dispatch", title, dispatch_bars(run.result)),
+            Table("dispatch", title, table),
+        ]
+    if run := subject.run("worth"):
+        title, offers = say("Cost against damping"), run.result["offers"]
+        items += [Figure("cost-curves", title, cost_curves(offers)), Table("cost-curves", title, offers_table(offers))]
+    return Section(say("Dispatch"), items) if items else None

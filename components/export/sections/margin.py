@@ -1,0 +1,20 @@
+"""The margin to the next oscillation."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from ...pages.margin import curves
+from ...text import say
+from ...widgets.study import sentences
+from ..content import Figure, Section, Subject, Table
+
+ORDER = 86
+
+
+def section(subject: Subject) -> Section | None:
+    if (run := subject.run("margin")) is None:
+        return None
+    title = say("The critical mode as the stress rises")
+    shown = Figure("margin", title, curves(run)), Table("margin", title, pd.DataFrame(run.result["samples"]))
+    return Section(say("Margin"), [*sentences(run.result["summary"]), *shown])

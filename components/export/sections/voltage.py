@@ -1,0 +1,52 @@
+"""The voltage studies that have been run, after the fuzzy load flow that they start from."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+from ....engine.studies.voltage.fuzzy import fuzzy_flow
+from ...figures.studies import descent
+from ...figures.voltage_bands import voltage_bands
+from ...pages.voltage.assumptions import BAND, SPREAD, assumed
+from ...pages.voltage.losses import profiles, stability
+from ...text import say
+from ...widgets.study import sentences
+from ..content import Figure, Section, Subject, Table
+
+ORDER = 80
+
+
+def section(subject: Subject) -> Section | None:
+    advice, losses = subject.run("advice"), subject.run("losses")
+    if not (advice or losses or any(name.startswith("voltage_") for name in subject.view)):
+        return None
+    flow = fuzzy_flow(subject.case, **assumed(SPREAD.of(subject.view), BAND.of(subject.view)))
+    items: list[Any] = [
+        Figure("fuzzy-voltages", say("Fuzzy load flow"), voltage_bands(flow)),
+        Table("fuzzy-voltages", say("Voltages"), flow.buses),
+        Table("fuzzy-reactive-power", say("Reactive power"), flow.sources),
+    ]
+    if advice:
+        moves = [
+            {"move": number, "rule": f"R{change['rule']}"}
+            | {name: change[name] for name in ("parameter", "old", "new")}
+            | {"effect": sentences(move["effect"])[0], "score": move["score"]}
+            for number, move in enumerate(advice.result["moves"], 1)
+            for change in move["changes"]
+        ]
+        items += [
+            *sentences(advice.result["summary"]),
+            Table("advice", say("Advice"), pd.DataFrame(moves)) if moves else None,
+        ]
+    if losses:
+        result = losses.result
+        items += [
+            *sentences(result["summary"]),
+            stability(result),
+            Figure("least-losses", say("Least losses"), profiles(losses)),
+            Figure("least-losses-convergence", say("Convergence"), descent(result["history"], say("Losses (MW)"))),
+            Table("least-losses", say("Least losses"), pd.DataFrame(result["controls"])),
+        ]
+    return Section(say("Voltage"), items)
