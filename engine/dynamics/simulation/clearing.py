@@ -65,7 +65,7 @@ def clearing_time(
     if survived == 0 and not (failure := run(0.0, _HALVINGS)).survived:
         message = Message("The grid does not survive even instant clearing. {cause}", cause=failure.message)
         return ClearingTime(None, False, message)
-    message = Message("Clear the fault within {time:.3f} s. Any later: {cause}", time=survived, cause=failure.message)
+    message = Message("The fault may last {time:g} s, and no longer. {cause}", time=survived, cause=failure.message)
     return ClearingTime(round(survived, 6), False, message)
 
 
