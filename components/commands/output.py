@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -16,6 +15,7 @@ from rich.table import Table
 
 from ...engine.messages import SolveError
 from ...engine.progress import Report
+from ...engine.runs.plain import plain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,24 +52,7 @@ def _cell(value: Any, digits: int) -> str:
 
 
 def print_json(document: Mapping[str, Any]) -> None:
-    """Tables become lists of rows, complex numbers [re, im], and what is not a number null."""
-    print(json.dumps(_plain(document), allow_nan=False))
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, complex):
-        return _plain([value.real, value.imag])
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if hasattr(value, "to_dict"):
-        return _plain(value.to_dict("records"))
-    return value if value is None or isinstance(value, int | str) else str(value)
+    print(json.dumps(plain(document, str), allow_nan=False))
 
 
 @contextmanager

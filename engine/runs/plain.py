@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,17 +16,17 @@ from ..case.formats.document import to_document
 from ..messages import Message
 
 
-def plain(value: Any) -> Any:
+def plain(value: Any, message: Callable[[Message], Any] = Message.to_json) -> Any:
     """Tables become lists of rows, complex numbers [re, im], and what is not a number None."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, int | str):
         return value
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [plain(item, message) for item in value]
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    return plain(_unpacked(value))
+        return {str(key): plain(item, message) for key, item in value.items()}
+    return plain(message(value) if isinstance(value, Message) else _unpacked(value), message)
 
 
 def _unpacked(value: Any) -> Any:
@@ -34,8 +34,6 @@ def _unpacked(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, complex):
         return [value.real, value.imag]
-    if isinstance(value, Message):
-        return value.to_json()
     if isinstance(value, Case):
         return to_document(value)
     if isinstance(value, BaseModel):
