@@ -3,6 +3,8 @@
 (() => {
   const DRAG_FROM_PX = 5;
   const SNAP = 20;
+  const HEAVY_FROM = 400; // elements
+  const REST_MS = 150;
   const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
   const numbers = (text) => text.split(/[ ,]/).map(Number);
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -46,8 +48,10 @@
       this.root.querySelector(".diagram-legend").replaceChildren(...this.canvas.querySelectorAll(".legend"));
       this.describe(null);
       if (!this.svg) return;
+      this.svg.classList.add("far", "very-far"); // or measuring the canvas would lay out every label first
       this.box = numbers(this.svg.dataset.box);
       if (grid !== this.svg.dataset.grid) this.view = null;
+      this.painted = null;
       this.look();
       if (focused) this.focus(this.find(focused.table, focused.id));
       // Every pointer keeps to one clock, so that a redrawn mode does not jump.
@@ -80,13 +84,24 @@
     look(view = this.view) {
       const [left, top, across, down] = this.box;
       this.view = view && { ...view, x: clamp(view.x, left, left + across), y: clamp(view.y, top, top + down) };
-      const { x, y, zoom } = this.seen();
+      this.canvas.classList.toggle("zoomed", Boolean(this.view));
+      clearTimeout(this.painting);
+      if (!this.painted || this.svg.childElementCount < HEAVY_FROM) return this.paint();
+      // A large scene is too slow to lay out for every frame, so its last picture is stretched until the hand rests.
+      const [now, last] = [this.seen(), this.painted];
+      const shift = [last.x - now.x, last.y - now.y].map((units) => `${units * now.zoom}px`);
+      Object.assign(this.svg.style, { willChange: "transform", transform: `translate(${shift}) scale(${now.zoom / last.zoom})` });
+      this.painting = setTimeout(() => this.svg && this.paint(), REST_MS);
+    }
+
+    paint() {
+      const { x, y, zoom } = (this.painted = this.seen());
       const [width, height] = [this.canvas.clientWidth / zoom, this.canvas.clientHeight / zoom];
+      Object.assign(this.svg.style, { willChange: "", transform: "" });
       this.svg.setAttribute("viewBox", `${x - width / 2} ${y - height / 2} ${width} ${height}`);
       this.svg.style.setProperty("--thick", Math.SQRT2 ** Math.max(0, Math.round(2 * Math.log2(0.45 / zoom))));
       this.svg.classList.toggle("far", zoom < 0.58);
       this.svg.classList.toggle("very-far", zoom < 0.17);
-      this.canvas.classList.toggle("zoomed", Boolean(this.view));
     }
 
     zoom(factor, about) {

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
+from math import floor
 
 from .svg import Box
 
@@ -14,7 +15,7 @@ _AROUND = (1, -1j, -1, 1j, 1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)
 
 
 class Room:
-    """The cells of the drawing that hold ink. One that is not `careful` gives every label its first choice."""
+    """The cells of the drawing that hold ink. One that is not `careful` overlooks lines, which take longest to mark."""
 
     def __init__(self, careful: bool) -> None:
         self.careful = careful
@@ -33,19 +34,16 @@ class Room:
 
     def take(self, centre: complex, size: complex) -> None:
         self._corners += [centre - size / 2, centre + size / 2]
-        if self.careful:
-            self._inked.update(_cells(centre, size))
+        self._inked.update(_cells(centre, size))
 
     def is_free(self, centre: complex, size: complex) -> bool:
         return self._inked.isdisjoint(_cells(centre, size))
 
     def place(self, size: complex, options: Sequence[complex]) -> complex:
         """Takes the first free option, or else the one that covers least."""
-        centre = options[0]
-        if self.careful:
-            free = next((option for option in options if self.is_free(option, size)), None)
-            covered = lambda option: len(self._inked.intersection(_cells(option, size)))  # noqa: E731
-            centre = min(options, key=covered) if free is None else free
+        centre = next((option for option in options if self.is_free(option, size)), None)
+        if centre is None:
+            centre = min(options, key=lambda option: len(self._inked.intersection(_cells(option, size))))
         self.take(centre, size)
         return centre
 
@@ -56,7 +54,6 @@ def beside(point: complex, clearance: float, size: complex, ways: Iterable[compl
     return [point + complex(way.real * reach.real, way.imag * reach.imag) for way in ways]
 
 
-def _cells(centre: complex, size: complex) -> list[tuple[int, int]]:
+def _cells(centre: complex, size: complex) -> Iterable[tuple[int, int]]:
     low, high = (centre - size / 2) / _CELL, (centre + size / 2) / _CELL
-    rows = range(int(low.imag // 1), int(high.imag // 1) + 1)
-    return [(x, y) for x in range(int(low.real // 1), int(high.real // 1) + 1) for y in rows]
+    return product(range(floor(low.real), floor(high.real) + 1), range(floor(low.imag), floor(high.imag) + 1))
