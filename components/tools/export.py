@@ -36,7 +36,7 @@ def _menu() -> dmc.Popover:
         html.P(say("Results")),
         *(button(label, id=name, kind="quiet") for name, label in results.items()),
         html.P(say("The case")),
-        *(button(item.children, id=item.id, kind="quiet") for item in case_downloads()),
+        *case_downloads(),
     ]
     target = dmc.PopoverTarget(tool_button(say("Export"), id="export", icon="download"))
     return dmc.Popover(

@@ -6,6 +6,7 @@ import dataclasses
 import json
 import math
 from collections.abc import Callable, Mapping
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,8 @@ def _unpacked(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, complex):
         return [value.real, value.imag]
+    if isinstance(value, PurePath):
+        return str(value)
     if isinstance(value, Case):
         return to_document(value)
     if isinstance(value, BaseModel):
