@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise, product
-from math import floor
+from itertools import chain, pairwise
 
 from .svg import Box
 
 _CELL = 6
+_ROW = 1_000_003
+"""Cells are numbered along rows of this length: sets of integers are quicker than sets of pairs."""
 _LONGEST = 400
 """The most cells marked along one segment, however far away a bus has been put."""
 _AROUND = (1, -1j, -1, 1j, 1 - 1j, -1 - 1j, 1 + 1j, -1 + 1j)
@@ -19,7 +20,7 @@ class Room:
 
     def __init__(self, careful: bool) -> None:
         self.careful = careful
-        self._inked: set[tuple[int, int]] = set()
+        self._inked: set[int] = set()
         self._corners: list[complex] = []
 
     def bounds(self, margin: float) -> Box:
@@ -30,7 +31,7 @@ class Room:
         for start, end in pairwise(points) if self.careful else ():
             steps = min(int(abs(end - start) / _CELL) + 1, _LONGEST)
             along = (start + (end - start) * i / steps for i in range(steps + 1))
-            self._inked.update((int(point.real // _CELL), int(point.imag // _CELL)) for point in along)
+            self._inked.update(map(_cell, along))
 
     def take(self, centre: complex, size: complex) -> None:
         self._corners += [centre - size / 2, centre + size / 2]
@@ -54,6 +55,11 @@ def beside(point: complex, clearance: float, size: complex, ways: Iterable[compl
     return [point + complex(way.real * reach.real, way.imag * reach.imag) for way in ways]
 
 
-def _cells(centre: complex, size: complex) -> Iterable[tuple[int, int]]:
-    low, high = (centre - size / 2) / _CELL, (centre + size / 2) / _CELL
-    return product(range(floor(low.real), floor(high.real) + 1), range(floor(low.imag), floor(high.imag) + 1))
+def _cell(point: complex) -> int:
+    return int(point.imag // _CELL) * _ROW + int(point.real // _CELL)
+
+
+def _cells(centre: complex, size: complex) -> Iterable[int]:
+    low, high = centre - size / 2, centre + size / 2
+    width = int(high.real // _CELL - low.real // _CELL) + 1
+    return chain.from_iterable(range(first, first + width) for first in range(_cell(low), _cell(high) + 1, _ROW))
