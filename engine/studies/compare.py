@@ -127,8 +127,9 @@ def plan(
     """The options of each algorithm, or an InputError."""
     check_whole("seeds", seeds, 1, MOST_SEEDS)
     settings = settings or {}
-    if isinstance(algorithms, str) or not algorithms:
-        raise InputError(Message("choose at least one algorithm, as a list"))
+    algorithms = [algorithms] if isinstance(algorithms, str) else algorithms
+    if not algorithms:
+        raise InputError(Message("choose at least one algorithm"))
     if others := [name[:40] for name in settings if name not in algorithms]:
         raise InputError(Message("there are settings for {names}, which is not among the algorithms", names=others))
     names = dict.fromkeys(algorithms)

@@ -57,7 +57,7 @@ def design(
         bounds={v.name: (v.low, v.high) for v in problem.variables} | {n: (v, v) for n, v in problem.fixed.items()},
         evaluations=objective.evaluations,
         seconds=seconds,
-        history=[(count, -value) for count, value in objective.history],
+        history=[(count, max(-value, -1.0)) for count, value in objective.history],
         scenarios=found,
         added={},
         notes=[*problem.notes, *left_out(found)],

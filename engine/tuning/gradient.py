@@ -13,6 +13,9 @@ from ..messages import Message
 from ..schema import column
 from .search import Objective, Search, SmoothObjective
 
+_NUDGE = 0.01
+_WIDEST_SCATTER = 0.4
+
 
 class Stalled(Exception):  # noqa: N818  (the normal end of a descent)
     """A descent has stopped making headway."""
@@ -42,6 +45,7 @@ class GradientSearch(Search):
     boldness: float = column("Length of the first step, per unit of slope", default=5.0, gt=0, le=1000)
     overshoot: float = column("How far past the target each step aims", default=0.02, gt=0, le=1)
     patience: int = column("Evaluations without headway before a restart", default=10, ge=1, le=10_000)
+    headway: float = column("The least gain in those evaluations that counts", default=1e-3, gt=0, le=1)
     restarts: int | None = column("Most restarts; empty goes on to the end of the budget", default=None, ge=0, le=10**6)
 
     def prepare(self) -> None:
@@ -58,7 +62,9 @@ class GradientSearch(Search):
         guess, scatter = objective.guess(), self.scatter
         while True:
             yield (guess + random.normal(0, scatter, objective.size)).clip(0, 1)
-            scatter = min(2 * scatter + 0.1, 0.4)
+            # A stall is often a kink where two modes meet, which a fresh curvature estimate gets past.
+            yield (objective.best + random.normal(0, _NUDGE, objective.size)).clip(0, 1)
+            scatter = min(2 * scatter + 0.1, _WIDEST_SCATTER)
 
     def descend(self, objective: SmoothObjective, start: Floats) -> None:
         """Minimise t subject to every function being at most t, until that stalls."""
@@ -72,7 +78,7 @@ class GradientSearch(Search):
             lowest.append(min([values.max(), *lowest[-1:]]))
             if len(lowest) > self.patience:
                 headway = lowest[-1 - self.patience] - lowest[-1]
-                if headway < (0.1 * (lowest[-1] - objective.goal) if objective.goal > -np.inf else 1e-4):
+                if headway < min(0.1 * (lowest[-1] - objective.goal), self.headway):
                     raise Stalled
             return self.boldness * values, self.boldness * slopes
 

@@ -14,7 +14,7 @@ from ..progress import Report, silently
 from .compensation import dampers_of, distances_to
 from .loop import Watched
 from .problem import TuningProblem
-from .search import Score, SmoothObjective
+from .search import Finished, Score, SmoothObjective
 
 _ROUNDING = 1e-8
 """A search aims this much above its target, so that a full rebuild, which rounds otherwise, agrees."""
@@ -22,10 +22,20 @@ _AMBITION = 0.2
 """What a classical design aims at when the target is the highest damping."""
 _REPORTED_MODES = 150
 _WIDEST_RATIO = 100.0
+_TRIES_AT_A_REAL_POLE = 20
+
+
+def demerit(ratios: Floats) -> float:
+    """Minus the lowest damping ratio. Designs with growing real poles come last, by their number and then the rest."""
+    lowest = float(ratios.min(initial=1.0))
+    if lowest > -1:
+        return -lowest
+    rest = ratios[ratios > -1]
+    return 2 * (len(ratios) - len(rest)) - float(rest.min(initial=1.0))
 
 
 class DampingObjective(SmoothObjective):
-    """Its value is minus the lowest damping ratio in any scenario. A `target` of None asks for the highest.
+    """Its value is the `demerit` over all scenarios. A `target` of None asks for the highest.
 
     With `logarithmic`, equal steps in the unit box multiply a positive parameter by equal factors.
     """
@@ -45,6 +55,7 @@ class DampingObjective(SmoothObjective):
         self._has_target = target is not None
         self._span = problem.high - problem.low
         self._spectra: list[Complexes] = []
+        self._is_past_saving = np.ones(len(problem.loops), dtype=bool)
         self._growth: Floats | None = None
         if logarithmic:
             ratios = problem.high / np.maximum(problem.low, np.abs(problem.high) / _WIDEST_RATIO + 1e-300)
@@ -66,7 +77,7 @@ class DampingObjective(SmoothObjective):
         self._spectra = self.problem.spectra(self.design(point))
         eigenvalues = np.concatenate(self._spectra)
         ratios = damping_ratios(eigenvalues)
-        value = -float(ratios.min())
+        value = demerit(ratios)
         if not self._has_target:
             return Score(value, value)
         wanted, is_short = -self.goal, ratios < -self.goal
@@ -78,8 +89,16 @@ class DampingObjective(SmoothObjective):
         return Score(value, fitness, unfitness)
 
     def linearize(self, point: Floats, count: int) -> tuple[Floats, Floats]:
+        """A scenario's growing real pole that no design has been free of is given up, so that the rest is tuned."""
         self._spectra, ratios, slopes = self.problem.margins(self.design(point), count)
-        self.record(point, -max(float(ratios.min()), -1.0))
+        self.record(point, demerit(ratios))
+        is_real = (ratios <= -1).reshape(-1, count)
+        self._is_past_saving &= is_real.any(axis=1)
+        if self._is_past_saving.any() and self.evaluations > _TRIES_AT_A_REAL_POLE:
+            given_up = (is_real & self._is_past_saving[:, None]).ravel()
+            ratios[given_up], slopes[given_up] = 1.0, 0.0
+            if -ratios.min() <= self.goal:
+                raise Finished
         stretch = self._span
         if self._growth is not None:
             stretch = stretch * self._growth * np.exp(self._growth * point) / np.expm1(self._growth)

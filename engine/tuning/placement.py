@@ -12,12 +12,12 @@ import numpy as np
 from ..case.case import Case
 from ..case.rows import Scenario
 from ..devices.stabilizers import Stabilizer
-from ..dynamics.damping import damping_ratios
 from ..dynamics.sites import pss_sites
 from ..messages import Message
 from ..network.placing import add_stabilizer
 from ..progress import Report
 from .design import design, left_out
+from .objective import demerit
 from .options import Options
 from .problem import NothingToTuneError, TuningProblem
 from .result import TuningResult
@@ -27,7 +27,8 @@ from .variables import with_bounds
 _HEADWAY = 1e-3
 _PATIENCE = 3
 """So many stabilizers in a row that gain less damping than the headway end the placing."""
-_SMALLEST_SHARE = 0.25
+_LAST_RESTARTS = 8
+_STEP_SHARE = 0.25
 """The share of what is left of the budget that a search which cannot tell when it has stalled gets for a step."""
 
 
@@ -46,8 +47,11 @@ def place_stabilizers(case: Case, scenarios: Sequence[Scenario], options: Option
         last = steps.tune(larger, last.parameters, last.added | {larger.rows(Stabilizer)[-1].id: generator})
         idle_steps = 0 if (shortfall := _shortfall(last)) < least_shortfall - _HEADWAY else idle_steps + 1
         least_shortfall = min(least_shortfall, shortfall)
-        if last.reached or last.min_damping > best.min_damping + _HEADWAY:
+        if _is_better(last, best):
             best, idle_steps = last, 0
+    if not best.reached and last.parameters and steps.left:
+        last = steps.tune(last.case, last.parameters, last.added, _LAST_RESTARTS)
+        best = last if _is_better(last, best) else best
     notes = list(best.notes)
     if unhelpful := [generator for name, generator in last.added.items() if name not in best.added]:
         notes.append(
@@ -78,14 +82,14 @@ class _Steps:
     def left(self) -> int:
         return self.options.max_evaluations - self.spent
 
-    def tune(self, case: Case, known: Mapping[str, float], added: dict[str, str]) -> TuningResult:
+    def tune(self, case: Case, known: Mapping[str, float], added: dict[str, str], restarts: int = 1) -> TuningResult:
         try:
             problem = TuningProblem(case, self.scenarios)
         except NothingToTuneError:
             return self._as_it_stands(case)
-        options, share = replace(self.options, max_evaluations=self.left), _SMALLEST_SHARE
+        options, share = replace(self.options, max_evaluations=self.left), _STEP_SHARE
         if "restarts" in options.search().columns():
-            options, share = replace(options, settings={"restarts": 0, **(options.settings or {})}), 1.0
+            options, share = replace(options, settings={"restarts": restarts, **(options.settings or {})}), 1.0
         budget = max(round(share * self.left), 1)
         result = design(problem, options, lambda event: self._relay(event, budget, len(added)), known, share)
         self.spent += result.evaluations
@@ -109,10 +113,13 @@ class _Steps:
             self.report({"done": done})
 
 
+def _is_better(result: TuningResult, than: TuningResult) -> bool:
+    return result.reached or demerit(result.damping_ratios) < demerit(than.damping_ratios) - _HEADWAY
+
+
 def _shortfall(result: TuningResult) -> float:
     """How much damping all the modes lack together. It falls even while another mode stays the worst."""
-    spectra = [scenario.modes.eigenvalues for scenario in result.scenarios if scenario.modes is not None]
-    return float((float(result.options.target) - damping_ratios(np.concatenate(spectra))).clip(min=0).sum()) / 2
+    return float((float(result.options.target) - result.damping_ratios).clip(min=0).sum()) / 2
 
 
 def _next_site(result: TuningResult) -> str | None:

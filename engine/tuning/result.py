@@ -6,8 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..case.case import Case
-from ..dynamics.damping import UNDAMPED_BELOW
+from ..devices.arithmetic import Floats
+from ..dynamics.damping import UNDAMPED_BELOW, damping_ratios
 from ..dynamics.modal import Mode
 from ..messages import Message
 from ..network.placing import add_stabilizer
@@ -50,7 +53,13 @@ class TuningResult:
 
     @property
     def min_damping(self) -> float:
-        return min(scenario.modes.min_damping for scenario in self.scenarios if scenario.modes is not None)
+        return float(self.damping_ratios.min(initial=1.0))
+
+    @property
+    def damping_ratios(self) -> Floats:
+        """Those of every eigenvalue in every scenario."""
+        spectra = [scenario.modes.eigenvalues for scenario in self.scenarios if scenario.modes is not None]
+        return damping_ratios(np.concatenate(spectra))
 
     @property
     def reached(self) -> bool:
@@ -78,25 +87,29 @@ class TuningResult:
     @property
     def summary(self) -> Message:
         """Whether the target was met, and if not, what stands in the way."""
-        figures = {"damping": _percent(self.min_damping), "count": self.evaluations}
+        figures = {"damping": _percent(self.min_damping), "count": _evaluations(self.evaluations)}
         target = self.options.ratio
         if target is not None and self.reached:
             return Message(
-                "Target of {target} met: the lowest damping is {damping}, after {count} evaluations.",
+                "Target of {target} met: the lowest damping is {damping}, after {count}.",
                 target=_percent(target),
                 **figures,
             )
         if target is None:
-            outcome = Message("The highest damping found in {count} evaluations is {damping}.", **figures)
+            outcome = Message("The highest damping found in {count} is {damping}.", **figures)
         else:
             outcome = Message(
-                "Target of {target} missed: the best design in {count} evaluations has {damping}.",
+                "Target of {target} missed: the best design in {count} has {damping}.",
                 target=_percent(target),
                 **figures,
             )
         names = list(self.on_bound)
         bounds = Message("On a bound: {names}.", names=names) if names else Message("No parameter is on a bound.")
-        return Message("{outcome} {limit} {bounds}", outcome=outcome, limit=self._limit(), bounds=bounds)
+        limit, ratios = self._limit(), self.damping_ratios
+        if self.min_damping == -1:
+            rest = _percent(float(ratios[ratios > -1].min(initial=1.0)))
+            limit = Message("{limit} The least damped oscillation has {damping}.", limit=limit, damping=rest)
+        return Message("{outcome} {limit} {bounds}", outcome=outcome, limit=limit, bounds=bounds)
 
     def _limit(self) -> Message:
         mode = self.limiting_mode
@@ -166,3 +179,7 @@ def _scenario_json(scenario: ScenarioModes) -> dict[str, Any]:
 
 def _percent(fraction: float) -> Message:
     return Message("{percent:z.2f} %", percent=100 * fraction)
+
+
+def _evaluations(count: int) -> Message:
+    return Message("1 evaluation") if count == 1 else Message("{count} evaluations", count=count)

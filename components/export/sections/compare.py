@@ -1,0 +1,23 @@
+"""The comparison of searches."""
+
+from __future__ import annotations
+
+from ...figures.comparison import MEASURES
+from ...pages.compare import comparison_of, plot, tables
+from ...text import say
+from ..content import Figure, Section, Subject, Table
+
+ORDER = 50
+
+
+def section(subject: Subject) -> Section | None:
+    if (run := subject.run("compare")) is None:
+        return None
+    comparison = comparison_of(run)
+    summary, runs = tables(comparison)
+    titles = {"bands": say("Convergence"), **{name: say(MEASURES[name]) for name in ("evaluations", "seconds")}}
+    figures = [Figure(f"compare-{name}", title, plot(run, comparison, name)) for name, title in titles.items()]
+    return Section(
+        say("The searches compared"),
+        [Table("compare-summary", say("Summary"), summary), *figures, Table("compare-runs", say("Every run"), runs)],
+    )

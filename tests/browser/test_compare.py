@@ -1,0 +1,22 @@
+from playwright.sync_api import expect
+
+
+def test_two_searches_are_compared_and_their_runs_downloaded(app):
+    app.open("/compare?case=two-area")
+    page = app.page
+    for name in ("scbga", "ga"):
+        page.locator(f'#compare-algorithms input[value="{name}"]').uncheck()
+    page.fill("#compare-seeds", "3")
+    page.fill("#compare-target", "5")
+    app.settle()
+    page.click("#compare-start")
+    expect(page.locator("#compare-summary")).to_contain_text("pso", timeout=120_000)
+    expect(page.locator("#compare-successes").get_by_text("3/3")).to_have_count(2)
+    expect(page.locator("#compare-figure .legendtext")).to_have_text(["gradient", "pso"])
+
+    page.locator("#compare-plot").get_by_text("Evaluations").click()
+    expect(page.locator("#compare-figure .boxlayer .point")).to_have_count(6)
+    with page.expect_download() as download:
+        page.click('[data-csv="compare-runs"]')
+    assert len(download.value.path().read_text(encoding="utf-8-sig").splitlines()) == 7
+    app.axe()

@@ -1,0 +1,99 @@
+"""The comparison, and that it comes out the same wherever it runs."""
+
+import os
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from eigengrid.engine import InputError, load_case
+from eigengrid.engine.progress import Cancelled
+from eigengrid.engine.studies.compare import Comparison, Trial, compare
+from eigengrid.engine.tuning.tune import tune
+
+EXPERIMENT = {"algorithms": ["pso", "gradient"], "seeds": 6, "max_evaluations": 150, "settings": {"pso": {"c1": 1.5}}}
+
+
+def timeless(comparison):
+    return [replace(trial, seconds=0) for trial in comparison.trials]
+
+
+@pytest.fixture(scope="module")
+def here():
+    return compare(load_case("two-area"), **EXPERIMENT)
+
+
+def test_each_trial_is_a_run_of_tune(here):
+    assert [(trial.algorithm, trial.seed) for trial in here.trials[5:7]] == [("pso", 5), ("gradient", 0)]
+    alone = tune(load_case("two-area"), "pso", seed=2, max_evaluations=150, settings={"c1": 1.5})
+    assert timeless(here)[2] == Trial("pso", 2, alone.reached, alone.min_damping, alone.evaluations, 0, alone.history)
+
+
+def test_the_table_and_the_band_sum_up_the_trials():
+    histories = [[(1, 0.0), (4, 0.2)], [(2, 0.1)], [(1, -0.1), (8, 0.05)]]
+    figures = [(True, 0.2, 4, 1.0), (False, 0.1, 10, 3.0), (False, 0.05, 10, 2.0)]
+    comparison = Comparison([Trial("ga", seed, *figures[seed], histories[seed]) for seed in range(3)])
+    assert comparison.table.iloc[0].tolist() == ["ga", 3, 1, pytest.approx(1 / 3), 10, 10, 2, 0.1]
+    counts, (_, median, _) = comparison.band("ga")
+    assert counts.tolist() == list(range(2, 11))
+    assert np.array_equal(median, [0, 0, *[0.1] * 7])
+
+
+def test_a_local_pool_gives_the_same_results(here):
+    assert timeless(compare(load_case("two-area"), **EXPERIMENT, workers=2)) == timeless(here)
+
+
+def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(here, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    loopback = ["--host", "127.0.0.1", "--no-dashboard"]
+    started = []
+
+    def start(module, *arguments):
+        command = [sys.executable, "-m", f"distributed.cli.{module}", *arguments, *loopback]
+        started.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+
+    def kill_a_worker(event):
+        if "trial" in event and started[1].poll() is None:
+            os.kill(started[1].pid, signal.SIGKILL)
+            started[1].wait()
+
+    try:
+        found = ["--scheduler-file", str(tmp_path / "scheduler.json")]
+        start("dask_scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", *found)
+        for _ in range(2):
+            start("dask_worker", "--nthreads", "1", "--no-nanny", "--dashboard-address", "127.0.0.1:0", *found)
+        with distributed.Client(scheduler_file=found[1], timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            address = client.scheduler.address
+            there = compare(load_case("two-area"), **EXPERIMENT, scheduler=address, report=kill_a_worker)
+            assert len(client.nthreads()) == 1
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+    assert timeless(there) == timeless(here)
+
+
+def test_it_can_be_cancelled():
+    def cancel(event):
+        raise Cancelled
+
+    with pytest.raises(Cancelled):
+        compare(load_case("two-area"), seeds=1000, report=cancel)
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ({"algorithms": []}, "choose at least one algorithm"),
+        ({"seeds": 0}, "seeds is 0"),
+        ({"settings": {"de": {"weight": 1}}}, "there are settings for de"),
+        ({"scheduler": "nonsense://127.0.0.1:1"}, "no Dask scheduler answers|a scheduler needs Dask"),
+    ],
+)
+def test_bad_options_are_named(options, said):
+    with pytest.raises(InputError, match=said):
+        compare(load_case("two-area"), **options)
