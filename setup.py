@@ -5,6 +5,8 @@ from setuptools import find_packages, setup
 setup(
     package_dir={"eigengrid": "."},
     packages=["eigengrid", *(f"eigengrid.{name}" for name in find_packages(include=["engine*", "components*"]))],
-    package_data={"eigengrid": ["assets/**/*", "data/**/*", "components/**/*.json", "components/**/*.md"]},
+    package_data={
+        "eigengrid": ["assets/**/*", "data/**/*", *(f"components/**/*.{kind}" for kind in ("css", "json", "md"))]
+    },
     include_package_data=False,
 )

@@ -1,22 +1,36 @@
 """Eigengrid's Python API. What this module exports is public; everything else may change."""
 
 from .case.case import Case
-from .case.files import load_case, save_case
+from .case.files import import_case, load_case, save_case
 from .dynamics.linear import linearize
 from .dynamics.modal import modes
 from .dynamics.response import step_response
+from .dynamics.simulation import Contingency, Fault, LoadStep, ReferenceStep, Switch, Trip, clearing_time, simulate
+from .dynamics.transfer import transfer
 from .messages import EigengridError, InputError, SolveError
 from .network.load_flow import solve
+from .tuning.tune import tune
 
 __all__ = [
     "Case",
+    "Contingency",
     "EigengridError",
+    "Fault",
     "InputError",
+    "LoadStep",
+    "ReferenceStep",
     "SolveError",
+    "Switch",
+    "Trip",
+    "clearing_time",
+    "import_case",
     "linearize",
     "load_case",
     "modes",
     "save_case",
+    "simulate",
     "solve",
     "step_response",
+    "transfer",
+    "tune",
 ]

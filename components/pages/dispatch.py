@@ -79,10 +79,10 @@ def _worth(case: Case, view: View) -> Face:
         dmc.TagsInput(id="worth-targets", label=say("Damping targets (%)"), value=targets, splitChars=[" ", ";"]),
         dmc.Checkbox(id="worth-free", label=say("Free the voltage set-points"), checked=False),
         CURVES.controls(say("Draw the curves")),
-        html.Div(id="worth-result", className="stack"),
     )
     sentence = say("The gap between two curves is what a device saves each hour, with its settings as they are now.")
-    return Face(graph("worth-curves", say("Cost against damping")), [_missing(), search], sentence)
+    picture = [graph("worth-curves", say("Cost against damping")), html.Div(id="worth-result", className="stack")]
+    return Face(picture, [_missing(), search], sentence)
 
 
 _TABS = Tabs(
@@ -153,12 +153,14 @@ def _show_curves(data: Any) -> tuple[Any, Any]:
         return waiting(say("One curve is drawn here for each set of controllers.")), None
     table = offers_table(offers)
     table[["target", "min_damping"]] *= 100
-    headers = {"controllers": say("Controllers"), "target": "ζ ≥ (%)", "worth_per_h": say("Saves $/h")}
-    headers |= {"worth_per_year": say("Saves $/year"), "cost_per_h": "$/h", "min_damping": "ζ (%)"}
+    headers = {"controllers": say("Controllers"), "target": "ζ ≥ (%)", "cost_per_h": "$/h"}
+    if table["worth_per_h"].notna().any():
+        headers |= {"worth_per_h": say("Saves $/h"), "worth_per_year": say("Saves $/year")}
+    headers["min_damping"] = "ζ (%)"
     digits = {"target": 1, "worth_per_h": 0, "worth_per_year": 0, "cost_per_h": 0}
     missed = (
         note(say("An empty cost is a target out of reach; ζ is then the best found."))
         if table["cost_per_h"].isna().any()
         else None
     )
-    return cost_curves(offers), [result_table("worth-table", table[list(headers)], digits, headers), missed]
+    return cost_curves(offers), [result_table("worth-table", table[list(headers)], digits, headers, height=150), missed]

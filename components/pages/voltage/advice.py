@@ -111,8 +111,8 @@ def _ways_on(result: Mapping[str, Any], case: Case, band: str) -> list[Any]:
         button(say("Try the optimiser"), id="advice-optimise", **attributes(data_view=json.dumps(view)))
     ]
     if missing := result["missing_mvar"]:
-        listed = [f"{bus}: {mvar:+.1f}" for bus, mvar in missing.items()]
-        parts.append(note(say("Mvar that would bring each bus alone within its band, about: {buses}.", buses=listed)))
+        listed = [say("{mvar:+.1f} Mvar at bus {bus}", mvar=mvar, bus=bus) for bus, mvar in missing.items()]
+        parts.append(note(say("Each bus alone would come within its band with about {buses}.", buses=listed)))
     return parts
 
 

@@ -7,7 +7,6 @@ from typing import Any
 from dash import Output, html
 
 from ....engine.case.case import Case
-from ....engine.messages import Message
 from ....engine.studies.voltage.fuzzy import fuzzy_flow
 from ...diagram import diagram
 from ...figures.theme import graph
@@ -20,9 +19,7 @@ from .assumptions import BAND, SPREAD, assumed, assumptions
 
 
 def bands(case: Case, view: View) -> Face:
-    sentence = say(
-        "Loads and generation are uncertain, so each voltage is a band; a diamond's band reaches past a limit."
-    )
+    sentence = say("Loads are uncertain, so each voltage is a band; a diamond's band reaches past a limit.")
     return Face(graph("voltage-bands", say("Voltage profile")), _panel(view), sentence)
 
 
@@ -53,7 +50,7 @@ def _findings(case: Case, *chosen: Any) -> list[Any]:
         stat(say("Losses"), f"{flow.losses_mw:z.2f} ± {flow.loss_spread_mw:.2f} MW"),
         stat(say("Violations"), str(len(violations)), "bad" if violations else "good"),
     )
-    worst = note(say(Message("The worst: {violation}.", violation=violations[0])), "bad") if violations else None
+    worst = note(say("The worst: {violation}.", violation=violations[0]), "bad") if violations else None
     headers = {"bus": say("Bus"), "vm_pu": "V (pu)", "spread_pu": "α (pu)", "possibility": say("Possibility")}
     headers |= {"q_mvar": "Q (Mvar)", "spread_mvar": "α (Mvar)"}
     tables = [

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from ..trials import Bench, solve_unlimited
 from .controls import OPERATOR_BAND, find_levers
 from .fuzzy import UNCERTAINTY, FuzzyFlow, checked_uncertainty
 
-MOST_MOVES = 60
+MOST_STEPS = 60
 _SET_POINT_STEPS = (0.001, 0.005, 0.01)
 _TAP_STEP = 0.01
 _NEARBY_BRANCHES = 2
@@ -98,15 +98,28 @@ def advise(
     """Moves that each lower the violations of value ± spread, until none is left or no move helps."""
     point = solve_unlimited(case)
     bench = Bench(point, find_levers(point, slack=False))
-    now = before = FuzzyFlow(bench.start, find_limits(point, OPERATOR_BAND, band), checked_uncertainty(uncertainty))
-    moves: list[Move] = []
-    while not now.feasible and len(moves) < MOST_MOVES and (found := _best_move(now)):
-        steps, after = found
-        changes = tuple(_change(now, bench.levers[i], now.trial.values[i].item(), value) for i, value in steps)
-        moves.append(Move(changes, after.score, after.losses_mw, _effect(now, after)))
+    now = FuzzyFlow(bench.start, find_limits(point, OPERATOR_BAND, band), checked_uncertainty(uncertainty))
+    stages = [now]
+    for _ in range(MOST_STEPS):
+        if now.feasible or (after := _best_move(now)) is None:
+            break
         now = after
-        report({"done": 1 - now.score / before.score})
-    return Advice(before, moves, now)
+        # Further steps of one device read better as one longer move.
+        if len(stages) > 1 and len(_moved(stages[-2], now)) == 1 == len(_moved(*stages[-2:])):
+            stages.pop()
+        stages.append(now)
+        report({"done": 1 - now.score / stages[0].score})
+    return Advice(stages[0], [_move(*pair) for pair in pairwise(stages)], now)
+
+
+def _moved(before: FuzzyFlow, after: FuzzyFlow) -> list[int]:
+    return np.flatnonzero(before.trial.values != after.trial.values).tolist()
+
+
+def _move(before: FuzzyFlow, after: FuzzyFlow) -> Move:
+    levers, old, new = before.trial.bench.levers, before.trial.values.tolist(), after.trial.values.tolist()
+    changes = tuple(_change(before, levers[i], old[i], new[i]) for i in _moved(before, after))
+    return Move(changes, after.score, after.losses_mw, _effect(before, after))
 
 
 def _steps(now: FuzzyFlow) -> Iterator[Step]:
@@ -116,20 +129,20 @@ def _steps(now: FuzzyFlow) -> Iterator[Step]:
         yield from ((i, new) for new in dict.fromkeys(wanted) if new != value)
 
 
-def _best_move(now: FuzzyFlow) -> tuple[Sequence[Step], FuzzyFlow] | None:
+def _best_move(now: FuzzyFlow) -> FuzzyFlow | None:
     """The best single move near a violation; failing that, anywhere; failing that, the best pair."""
     levers, steps, nearby = now.trial.bench.levers, list(_steps(now)), _nearby(now)
     slopes = now.limits.changes(now.trial.sensitivity)
     effects = {step: slopes[:, step[0]] * (step[1] - now.trial.values[step[0]]) for step in steps}
 
-    def best(candidates: Sequence[Sequence[Step]], tried: int) -> tuple[Sequence[Step], FuzzyFlow] | None:
+    def best(candidates: Sequence[Sequence[Step]], tried: int) -> FuzzyFlow | None:
         """Sensitivities rank the candidates, and load flows decide among the first few."""
         ranked = sorted(candidates, key=lambda c: _predicted_score(now, sum(effects[step] for step in c)))
-        solved = [(c, after) for c in ranked[:tried] if (after := _after(now, c)) and after.score < now.score - 1e-9]
-        return min(solved, key=lambda pair: pair[1].score, default=None)
+        solved = [after for c in ranked[:tried] if (after := _after(now, c)) and after.score < now.score - 1e-9]
+        return min(solved, key=lambda after: after.score, default=None)
 
-    def gain(found: tuple[Sequence[Step], FuzzyFlow] | None) -> float:
-        return now.score - found[1].score if found else 0.0
+    def gain(found: FuzzyFlow | None) -> float:
+        return now.score - found.score if found else 0.0
 
     choice = best([[step] for step in steps if nearby.intersection(levers[step[0]].nodes)], _TRIED_SINGLES)
     promising = sorted(steps, key=lambda step: _predicted_score(now, effects[step]))[:_PAIRED_AT_MOST]

@@ -1,0 +1,26 @@
+"""Dispatch at 5 % damping: the gradient method against the genetic algorithm."""
+
+from __future__ import annotations
+
+import time
+
+from eigengrid.engine import load_case
+from eigengrid.engine.studies.planning.dispatch import dispatch
+
+from .measure import report
+
+TARGET = 0.05
+
+
+def main() -> None:
+    dispatch(load_case("wscc9"), 0.02)  # imports and warms up
+    for name in ("wscc9", "new-england-two-axis"):
+        runs = []
+        for method in ("gradient", "ga"):
+            start = time.process_time()
+            runs.append((dispatch(load_case(name), TARGET, method=method), time.process_time() - start))
+        (gradient, quick), (ga, slow) = runs
+        note = "; ".join(f"{r.cost_per_h:.1f} $/h at {r.min_damping:.2%}" for r in (gradient, ga))
+        ratio = gradient.cost_per_h / ga.cost_per_h if gradient.feasible or not ga.feasible else float("inf")
+        report(f"{name}, gradient's cost / GA's", ratio, at_most=1, note=note)
+        report(f"{name}, gradient's time / GA's", quick / slow, at_most=0.1, note=f"{quick:.2f} s, {slow:.1f} s")
