@@ -2,7 +2,7 @@
 (() => {
   const RUNNING_MS = 300;
   const WAITING_MS = 1000;
-  const PATIENCE_MS = 10000;
+  const PATIENCE_MS = 30000;
   const watches = new Map();
 
   class Watch {
@@ -29,7 +29,7 @@
       if (stream) query.set("attempt", this.progress.attempt ?? 0);
       try {
         const address = `${url}${encodeURIComponent(this.tickets[0])}?${query}`;
-        const reply = await fetch(address, { signal: AbortSignal.timeout(PATIENCE_MS * (this.events.length ? 1 : 6)) });
+        const reply = await fetch(address, { signal: AbortSignal.timeout(PATIENCE_MS) });
         const { progress, first, events } = await reply.json();
         if (progress.state === "unreachable") return this.hold(progress.text);
         if (events.length || first < this.events.length) this.events = [...this.events.slice(0, first), ...events];
@@ -57,17 +57,26 @@
       const find = (part) => document.getElementById(`${this.setup.name}-${part}`);
       if (!find("run")) return;
       find("run").dataset.state = state;
+      find("status").ariaBusy = state === "running"; // or a screen reader would say every percentage
       find("progress").value = done;
       if (find("status").textContent !== text) find("status").textContent = text;
     }
 
     later() {
       if (!this.progress.active && !this.isHeld) return;
-      const isQuick = !this.isHeld && !document.hidden && !(this.progress.place > 1);
-      setTimeout(() => this.poll(), isQuick ? RUNNING_MS : WAITING_MS);
+      const isQuick = !this.isHeld && !document.hidden && (this.isHurried || !(this.progress.place > 1));
+      this.timer = setTimeout(() => this.poll(), isQuick ? RUNNING_MS : WAITING_MS);
+    }
+
+    hurry() {
+      this.isHurried = true;
+      if (!this.timer) return;
+      clearTimeout(this.timer);
+      this.later();
     }
 
     async poll() {
+      this.timer = 0;
       const isWanted = () => this.isCurrent && document.getElementById(`${this.setup.name}-run`);
       const before = this.events;
       if (isWanted()) await this.read();
@@ -90,6 +99,10 @@
     watch.later();
     return [changed, live, watch.events];
   }
+
+  document.addEventListener("click", ({ target }) => {
+    if (target.id?.endsWith?.("-cancel")) watches.get(target.id.slice(0, -"-cancel".length))?.hurry();
+  });
 
   window.dash_clientside = Object.assign(window.dash_clientside ?? {}, { longRun: { follow } });
 })();

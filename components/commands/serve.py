@@ -40,12 +40,14 @@ def serve(
         from ..hosting import path_prefix
         from ..server import create_server
 
+        dashboard = create_server()
         # Waitress would drop X-Forwarded-Proto, which only ever makes our cookie stricter.
         server = create_waitress(
-            create_server(),
+            dashboard,
             sockets=[listener],
             threads=_THREADS,
             connection_limit=_CONNECTIONS,
+            max_request_body_size=2 * dashboard.config["MAX_CONTENT_LENGTH"],  # it stores a body before we see it
             channel_timeout=20,
             cleanup_interval=5,
             asyncore_use_poll=True,

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pkgutil import iter_modules
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...engine.case.case import Case
@@ -29,6 +31,8 @@ class Table:
     """The stem of its file."""
     title: str
     frame: pd.DataFrame
+    exact: bool = False
+    """Whether the report prints its numbers unrounded, as the CSV file always does."""
 
 
 @dataclass(frozen=True)
@@ -84,21 +88,25 @@ class Subject:
 def gather(subject: Subject) -> list[Section]:
     """Every section that has something to say, in order, and last the reasons why others could not."""
     modules = [import_module(f"{sections.__name__}.{module.name}") for module in iter_modules(sections.__path__)]
-    found, reasons = [], {}
+    found, reasons = [], []
     for module in sorted(modules, key=lambda module: module.ORDER):
-        subject.runs_used.clear()
         try:
-            section = module.section(subject)
+            found += _section_of(module, subject)
         except EigengridError as error:
-            reasons[say("Failed: {cause}", cause=error.message)] = None
-            continue
-        if section and not all(run.is_for(subject.case) for run in subject.runs_used):
-            section = Section(
-                section.title, [say("This run was made before the latest changes to the case."), *section.items]
-            )
-        if section:
-            found.append(section)
-    return [*found, Section(say("Left out"), list(reasons))] if reasons else found
+            reasons.append(say("Failed: {cause}", cause=error.message))
+        except Exception:  # a fault in one study should not cost the visitor all the others
+            logging.getLogger(__name__).exception("a section of the report failed")
+            reasons.append(say("The section {name} met an internal error.", name=module.__name__.rpartition(".")[2]))
+    return [*found, Section(say("Left out"), list(dict.fromkeys(reasons)))] if reasons else found
+
+
+def _section_of(module: ModuleType, subject: Subject) -> list[Section]:
+    subject.runs_used.clear()
+    if not (section := module.section(subject)):
+        return []
+    if all(run.is_for(subject.case) for run in subject.runs_used):
+        return [section]
+    return [Section(section.title, [say("This run was made before the latest changes to the case."), *section.items])]
 
 
 def named(found: Iterable[Section], kind: type[Item]) -> dict[str, Item]:

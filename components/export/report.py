@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import base64
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from html import escape
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
@@ -22,6 +23,7 @@ from .content import Drawing, Figure, Section, Subject, Table
 _STYLE = Path(__file__).with_name("report.css")
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
 _FOLDED_ABOVE_ROWS = 25
+_DIGITS = 6
 _DRAW = """
 for (const source of document.querySelectorAll("figure script")) {
   const { data, layout } = JSON.parse(source.textContent);
@@ -84,20 +86,29 @@ def _item(item: str | Table | Figure | Drawing) -> str:
 def _table(table: Table) -> str:
     frame = table.frame
     sides = [' class="number"' if dtype.kind in "fiu" else "" for dtype in frame.dtypes]
-    head = "".join(f"<th{side}>{escape(str(name))}</th>" for name, side in zip(frame.columns, sides, strict=True))
-    rows = "\n".join(
-        "<tr>" + "".join(f"<td{side}>{_cell(value)}</td>" for value, side in zip(row, sides, strict=True)) + "</tr>"
-        for row in frame.itertuples(index=False)
-    )
-    title = escape(table.title)
-    return (
-        f"<details{' open' if len(frame) <= _FOLDED_ABOVE_ROWS else ''}>"
-        f'<summary>{title} <span class="muted">({len(frame)})</span></summary>'
-        f'<div class="table" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div></details>'
-    )
+    columns = [_cells(values, table.exact) for _, values in frame.items()]
+
+    def row(tag: str, cells: Iterable[Any]) -> str:
+        tagged = (f"<{tag}{side}>{escape(str(cell))}</{tag}>" for cell, side in zip(cells, sides, strict=True))
+        return f"<tr>{''.join(tagged)}</tr>\n"
+
+    body = "".join(row("td", cells) for cells in zip(*columns, strict=True))
+    return f"""<details{" open" if len(frame) <= _FOLDED_ABOVE_ROWS else ""}>
+<summary>{escape(table.title)} <span class="muted">({len(frame)})</span></summary>
+<div class="table" tabindex="0"><table><thead>{row("th", frame.columns)}</thead><tbody>{body}</tbody></table></div>
+</details>"""
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:z.6g}"
-    return "" if value is None else escape(str(value))
+def _cells(values: pd.Series[Any], exact: bool) -> list[str]:
+    form = "z.15g" if exact else _number_form([v for v in values if isinstance(v, float) and math.isfinite(v)])
+    cells = (format(value, form) if isinstance(value, float) else str(value) for value in values)
+    return ["" if is_empty else cell for cell, is_empty in zip(cells, values.isna(), strict=True)]
+
+
+def _number_form(numbers: Sequence[float]) -> str:
+    """The same decimals all down a column: enough for its largest number, and no trailing zeros that all share."""
+    largest = max(map(abs, numbers), default=0.0) or 1.0
+    if not 1e-3 <= largest < 1e9:
+        return f"z.{_DIGITS}g"
+    most = max(_DIGITS - 1 - math.floor(math.log10(largest)), 0)
+    return f"z.{next(n for n in range(most + 1) if all(round(v, n) == round(v, most) for v in numbers))}f"

@@ -24,7 +24,7 @@ def progress_without_run(error: EigengridError | None = None) -> dict[str, Any]:
 
 def _sentence(run: Run, is_own: bool) -> str:
     if run.stalled:
-        return say("On hold: the server cannot write to its store. The run will go on when it can.")
+        return say("On hold: the server is restarting, or cannot write to its store. The run will go on when it can.")
     if run.error:
         return say("Failed: {cause}", cause=run.error)
     if run.state == "queued":

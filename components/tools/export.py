@@ -10,7 +10,7 @@ from dash import Input, Output, State, dcc, html
 
 from ...engine.case.case import Case
 from ...engine.messages import InputError, Message
-from ..export.archives import pictures, pictures_zip, tables_zip
+from ..export.archives import pictures, tables_zip
 from ..export.content import Subject, file_stem, gather
 from ..export.matrices import to_mat, to_npz
 from ..export.report import report
@@ -71,23 +71,18 @@ _offer("export-mat", "model.mat", lambda subject: to_mat(subject.modes.model))
 _offer("export-npz", "model.npz", lambda subject: to_npz(subject.modes.model))
 
 
-@action(Output("export-pictures", "data"), Input("export-figures", "n_clicks"), CASE_NOW, VIEW_NOW, running=_BUSY)
-def _send_pictures(_: int, case: Case, view: View) -> list[dict[str, Any]]:
+@action(
+    Output("export-pictures", "data"), Input("export-figures", "n_clicks"), CASE_NOW, VIEW_NOW, _STATUS, running=_BUSY
+)
+def _send_pictures(clicks: int, case: Case, view: View, status: Any) -> dict[str, Any]:
     with _for_paper():
         found = pictures(gather(Subject(case, view)))
     if not found:
         raise InputError(Message("there are no figures until the case can be solved"))
-    return found
+    file, failure = _file_name(status, "figures.zip"), say("the figures could not be drawn")
+    return {"pictures": found, "file": file, "failure": failure, "clicks": clicks}
 
 
-clientside(
-    "exporting.render", Output("export-rendered", "data"), Input("export-pictures", "data"), prevent_initial_call=True
-)
+clientside("exporting.savePictures", Input("export-pictures", "data"), prevent_initial_call=True)
 
-
-@action(Input("export-rendered", "data"), _STATUS)
-def _zip_pictures(rendered: Any, status: Any) -> None:
-    download(pictures_zip(rendered), _file_name(status, "figures.zip"))
-
-
-TOOL = Tool(20, _menu, lambda: html.Div([dcc.Store("export-pictures"), dcc.Store("export-rendered")]))
+TOOL = Tool(20, _menu, lambda: dcc.Store("export-pictures"))

@@ -15,9 +15,9 @@ from contextlib import closing
 
 from ..messages import Message
 from .attempt import claim, running
-from .limits import Limits
+from .limits import LimitError, Limits
 from .process import PoolProcess
-from .pruning import drop_old_runs
+from .pruning import drop_old_runs, make_room
 from .store import Store, StoreError
 
 _ROUND_SECONDS = 0.1
@@ -98,15 +98,22 @@ class Dispatcher:
         for process in self._pool.copy():
             self._tend(process, process.attempt in wanted)
         for _ in range(min(waiting, self._limits.workers - sum(p.attempt is not None for p in self._pool))):
-            process = next((p for p in self._pool if p.attempt is None), None) or self._add_process()
-            with self._store.writing() as db:
-                attempt = claim(db)
-            if attempt:
-                process.begin(attempt)
+            self._begin_next()
         if (wanted or waiting) and abs(time.time() - self._pulse) > _PULSE_SECONDS:
             self._pulse = time.time()
             with self._store.writing() as db:
                 db.execute("UPDATE pulse SET time = ?", (self._pulse,))
+
+    def _begin_next(self) -> None:
+        with self._store.writing() as db:
+            if not (attempt := claim(db)):
+                return
+            try:
+                make_room(db, self._limits, 0)  # the runs before it have added their results
+            except LimitError as error:
+                attempt.fail(db, error.message)
+                return
+        (next((p for p in self._pool if p.attempt is None), None) or self._add_process()).begin(attempt)
 
     def _tend(self, process: PoolProcess, is_wanted: bool) -> None:
         attempt, now = process.attempt, time.monotonic()

@@ -30,7 +30,8 @@ def check(case, options):
 
 
 def run(case, options, report):
-    print("what work prints must not confuse the pool")
+    if options.gate:
+        print("what work prints must not be taken for its end", flush=True)
     draws = random.Random(options.seed)
     for _ in range(options.draws):
         report({"draw": draws.random(), "pid": os.getpid()})

@@ -11,4 +11,6 @@ ORDER = 1000
 def section(subject: Subject) -> Section:
     case = subject.case
     names = [name for name in case.to_tables() if name != "dyr_text"]
-    return Section(say("The case's tables"), [Table(f"case-{name}", name, case.table(name)) for name in names])
+    return Section(
+        say("The case's tables"), [Table(f"case-{name}", name, case.table(name), exact=True) for name in names]
+    )

@@ -1,6 +1,8 @@
 """The report, the tables and the matrices."""
 
 import csv
+import html
+import json
 from html.parser import HTMLParser
 from io import BytesIO
 from zipfile import ZipFile
@@ -11,11 +13,11 @@ import pytest
 from scipy.io import loadmat
 from support import largest_gap
 
-from eigengrid.components.export.archives import pictures_zip, tables_zip
+from eigengrid.components.export.archives import pictures, tables_zip
 from eigengrid.components.export.content import Drawing, Figure, Section, Subject, Table, gather
 from eigengrid.components.export.matrices import to_mat, to_npz
 from eigengrid.components.export.report import report
-from eigengrid.engine import Case, InputError, load_case, modes
+from eigengrid.engine import Case, load_case, modes
 
 CASE = load_case("two-area")
 MARKUP = "</script><b>x</b>"
@@ -46,6 +48,10 @@ def test_names_stay_text_in_the_report_and_the_tables():
     sections = gather(subject)
     page = Page(report(subject, sections))
     assert MARKUP in page.texts
+    assert "Left out" not in page.texts
+    plots = json.dumps([picture.get("plot") for picture in pictures(sections)])
+    assert MARKUP not in plots  # Plotly reads tags
+    assert html.escape(MARKUP) in plots
     assert "b" not in [tag for tag, _ in page.tags]
     with ZipFile(BytesIO(tables_zip(sections))) as archive:
         rows = [row for name in archive.namelist() for row in csv.reader(archive.read(name).decode().splitlines())]
@@ -76,11 +82,17 @@ def test_a_case_that_cannot_be_solved_still_has_a_report_that_says_why():
     assert "Left out" in Page(report(subject, [tables, left_out])).texts
 
 
-def test_pictures_from_the_browser_get_safe_names():
-    with ZipFile(BytesIO(pictures_zip([{"name": "../a b", "svg": "<svg/>", "png": "AAAA"}]))) as archive:
-        assert archive.namelist() == ["a-b.svg", "a-b.png"]
-    with pytest.raises(InputError, match="could not be drawn"):
-        pictures_zip(False)
+def test_items_get_safe_names_of_their_own():
+    tables = [Table(name, "", pd.DataFrame()) for name in ("../a b", "A B")]
+    with ZipFile(BytesIO(tables_zip([Section("", tables)]))) as archive:
+        assert archive.namelist() == ["a-b.csv", "a-b-2.csv"]
+
+
+def test_numbers_line_up_unless_they_must_be_exact():
+    frame = pd.DataFrame({"mw": [700.0, -1e-9, 46.29341], "kv": [230.0, 13.8, np.nan], "gap": [1.5e-7, 0.0, 0.0]})
+    rounded, exact = (Page(report(Subject(CASE, {}), [Section("", [Table("", "", frame, e)])])) for e in (False, True))
+    assert {"700.000", "0.000", "46.293", "230.0", "13.8", "1.5e-07"} <= set(rounded.texts)
+    assert {"700", "-1e-09", "46.29341"} <= set(exact.texts)
 
 
 def test_both_files_hold_the_model_with_its_names():
