@@ -13,7 +13,8 @@ from ..devices.stabilizers import Pod, Stabilizer
 from ..devices.tcsc import Tcsc
 from ..dynamics.modal import modes
 from ..dynamics.simulation import Contingency, Simulation, simulate
-from ..dynamics.simulation.run import within
+from ..dynamics.simulation.clearing import SEARCH_TOLERANCE
+from ..dynamics.simulation.run import TOLERANCE, within
 from ..messages import InputError, Message
 from ..progress import Report, silently
 from ..tuning.problem import TuningProblem
@@ -27,6 +28,8 @@ Freed: TypeAlias = Literal["gains", "all"]
 AREA_RUN_S = 2.0
 # A design that misses the target is worse than one that loses the fault, and that is worse than any area.
 _LOST, _UNDERDAMPED = 1e8, 1e9
+_MARGIN = 1e-8
+"""More than the closed loop's damping can differ from a full rebuild's."""
 
 
 @dataclass(frozen=True)
@@ -86,22 +89,25 @@ def retune(
     within("duration_s", duration_s, 0.001, until_s)
     problem, events = retuning_problem(case, free), contingency.events(duration_s)
 
-    def run(values: Mapping[str, float]) -> Simulation:
-        return simulate(case.with_values(values), events, until_s)
+    def run(values: Mapping[str, float], tolerance: float = TOLERANCE) -> Simulation:
+        return simulate(case.with_values(values), events, until_s, tolerance=tolerance)
 
     def cost(x: Floats) -> float:
         damping = problem.min_damping(x)
-        return _cost(damping, target, run(problem.values(x)) if damping >= target else None)
+        return _cost(damping, target, run(problem.values(x), SEARCH_TOLERANCE) if damping >= target + _MARGIN else None)
 
     old_damping, old_run = modes(case).min_damping, run({})
     search, budget = make_search(algorithm), max_evaluations
     best = minimize(
         cost, problem.low, problem.high, search, seed=seed, max_evaluations=budget, start=problem.present, report=report
     )
-    values = problem.values(best.x) if best.value < min(_LOST, _cost(old_damping, target, old_run)) else {}
-    damping, area = modes(case.with_values(values)).min_damping, area_of(run(values))
+    values = problem.values(best.x)
+    damping, new_run = modes(case.with_values(values)).min_damping, run(values)
+    if not _cost(damping, target, new_run) < min(_LOST, _cost(old_damping, target, old_run)):
+        values, damping, new_run = {}, old_damping, old_run
+    area = area_of(new_run)
     return Retuning(
-        reached=damping >= target - 1e-9 and area is not None,
+        reached=damping >= target and area is not None,
         parameters=values,
         before={name: case.value(name) for name in values},
         area=area,

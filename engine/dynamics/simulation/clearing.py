@@ -16,6 +16,8 @@ from .run import LONGEST_RUN_S, Start, simulate, within
 from .switching import Switchyard
 
 LONGEST_FAULT_S = 1.024
+SEARCH_TOLERANCE = 1e-2
+"""For runs of which only a peak or an area is wanted. It moves a peak by a few hundredths of a degree."""
 _HALVINGS = 11
 """They leave half a millisecond in doubt."""
 
@@ -48,6 +50,7 @@ def clearing_time(
             contingency.events(duration_s),
             until_s,
             max_angle_deg=max_angle_deg,
+            tolerance=SEARCH_TOLERANCE,
             report=part_of(report, number, _HALVINGS + 1),
         )
 

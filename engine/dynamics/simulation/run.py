@@ -28,6 +28,7 @@ from .settling import DivergenceError, settle
 from .switching import Circuit, Switchyard
 
 LONGEST_RUN_S = 600.0
+TOLERANCE = 1e-3
 SAMPLES_PER_S = 100
 BYPASS_S = 1.0
 _MOST_BYPASSES = 2
@@ -67,7 +68,7 @@ def simulate(
     loads: LoadModel | None = None,
     max_angle_deg: float = 180.0,
     step_s: float = 0.1,
-    tolerance: float = 1e-3,
+    tolerance: float = TOLERANCE,
     report: Report = silently,
     watch: Callable[[Curves], None] | None = None,
 ) -> Simulation:
