@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import ClassVar, Literal
 
 import numpy as np
 
+from ...messages import Message
 from ...schema import column
 from ..arithmetic import Signal, is_zero, maximum
 from ..blocks import Blocks
@@ -113,3 +114,8 @@ class Dc4b(Commutator):
         if not is_zero(self.kd_pid):
             pid = pid + self.kd_pid * io.derivative("derivative", error, self.td_s)
         return io.read("v") * io.limit(pid, low, high)
+
+    def faults(self) -> Iterator[tuple[str, Message]]:
+        yield from super().faults()
+        if self.kp_pid == self.ki_pid == 0:
+            yield "kp_pid", Message("{a} and {b} are both 0, so it can give no field voltage", a="kp_pid", b="ki_pid")

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
 
+from ...messages import Message
 from ...schema import column
 from ..arithmetic import Phasor, Signal, is_zero, maximum
 from ..blocks import Blocks
@@ -168,3 +170,7 @@ class Esst3a(Thyristor):
         vm = self.km * vr / (1 + self.km * self.kg * vb) if is_zero(self.tm_s) else io.state("vm")
         vg = io.limit(self.kg * vb * vm, high=self.vg_max_pu)
         return vb * io.lag("vm", self.km * (vr - vg), self.tm_s, self.vm_min_pu, self.vm_max_pu)
+
+    def faults(self) -> Iterator[tuple[str, Message]]:
+        if self.kp == self.ki == 0:
+            yield "kp", Message("{a} and {b} are both 0, so it can give no field voltage", a="kp", b="ki")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 
@@ -87,6 +87,14 @@ class TransientMachine(Machine):
     """A machine whose data include the transient reactance."""
 
     xd1_pu: float = column("Transient reactance X'd", "pu", typical=0.3, gt=0)
+
+    @classmethod
+    def typical_cells(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Reactances are in proportion to a given X'd, since the data need not be on the machine's own rating."""
+        cells = super().typical_cells(given)
+        known = given.get("xd1_pu")
+        scale = known / cells["xd1_pu"] if isinstance(known, int | float) and 0 < known < 1e3 else 1.0
+        return {name: float(f"{value * scale:.3g}") if name[0] == "x" else value for name, value in cells.items()}
 
 
 class ClassicalMachine(TransientMachine):

@@ -4,32 +4,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from typical_rows import SATURATION, model_with, row
 
-from eigengrid.engine import InputError, linearize, load_case, modes, solve
-from eigengrid.engine.case.tables import TABLES
+from eigengrid.engine import linearize, load_case, modes, solve
 from eigengrid.engine.devices.arithmetic import differentiate
-from eigengrid.engine.devices.standard import standard_models
 from eigengrid.engine.dynamics.transfer import transfer
-from eigengrid.engine.schema import columns_of
 
 s = 1j * np.array([0.03, 0.7, 6.0, 45.0])
-KEYS = {
-    "generators": {"generator": "G1", "bus": "1", "p_mw": 80},
-    "exciters": {"generator": "G1"},
-    "governors": {"generator": "G1"},
-    "stabilizers": {"stabilizer": "PSS1", "generator": "G1"},
-    "loads": {"load": "L1"},
-}
-SATURATION = {"e1_pu": 1.0, "se1": 0.05, "e2_pu": 3.0, "se2": 0.4}
 LEAD_LAG = {"tc_s": 0.9, "tb_s": 4.0}
-
-
-def row(table, model, **cells):
-    return TABLES[table].models[model].typical(**KEYS[table] | cells)
-
-
-def model_with(*rows, name="single-machine"):
-    return linearize(solve(load_case(name).with_tables(bounds=[]).with_rows(*rows)))
 
 
 def alone(device, *others):
@@ -342,78 +324,3 @@ def test_limits_follow_the_terminal_voltage_and_the_field_current():
 def test_a_stabilizer_is_limited_and_cut_off(model, cells):
     d = alone(row("stabilizers", model, **cells))
     assert [d.limited(("signal", "v_s"), speed=0.1, v=drop) for drop in (0, -0.4)] == [0.1, 0.0]
-
-
-@pytest.mark.parametrize(
-    ("table", "model"),
-    [(table, model) for table in KEYS for model in TABLES[table].models if model not in ("none", "static", "infinite")],
-)
-def test_typical_values_raise_no_doubt_and_start_at_rest_within_limits(table, model):
-    device = row(table, model, **({"p_mw": 0} if model == "csvgn1" else {}))
-    assert list(device.doubts()) == []
-    assert model_with(device).equilibrium.beyond_limits == []
-
-
-def test_a_machine_and_its_controllers_share_no_column():
-    """Otherwise `G1.name` would be ambiguous."""
-    own = [
-        set(TABLES[table].columns) - {"generator", "model", "in_service", "note"}
-        for table in ("generators", "exciters", "governors")
-    ]
-    assert sum(map(len, own)) == len(set.union(*own))
-
-
-@pytest.mark.parametrize(("name", "model"), standard_models().items())
-def test_a_dyr_record_has_the_length_of_its_data_sheet_and_names_each_column_once(name, model):
-    fields = {
-        "GENCLS": 2,
-        "GENROU": 14,
-        "GENROE": 14,
-        "GENSAL": 12,
-        "GENSAE": 12,
-        "CSVGN1": 10,
-        "IEELAL": 14,
-        "SEXS": 6,
-    }
-    fields |= {
-        "SCRX": 8,
-        "EXST1": 12,
-        "ESST1A": 20,
-        "ESST3A": 21,
-        "EXDC2": 16,
-        "ESDC2A": 16,
-        "IEEEX1": 16,
-        "ESAC1A": 19,
-    }
-    fields |= {"DC4B": 20, "TGOV1": 7, "IEEEG1": 22, "IEEEST": 19, "ST2CUT": 20, "PSS2A": 23}
-    named = [column for column in model.dyr if column]
-    assert len(model.dyr) + ("lp_generator" in named) == fields[name]
-    assert len(set(named) & set(columns_of(model))) == len(named)
-
-
-@pytest.mark.parametrize(
-    ("device", "words"),
-    [
-        (row("generators", "genrou", tq01_s=0.01), "tq02_s is 0.05, above tq01_s"),
-        (row("exciters", "exdc2", tc_s=1), "tb_s is 0, so tc_s has no effect"),
-        (row("governors", "tgov1", valve_min_pu=2), "valve_min_pu is 2, above valve_max_pu"),
-        (row("stabilizers", "ieeest", a1=0.1, a6=0.1), "a6 has no effect"),
-    ],
-)
-def test_odd_data_warn(device, words):
-    (warning,) = load_case("single-machine").with_tables(bounds=[]).with_rows(device).warnings
-    assert words in str(warning.message)
-
-
-@pytest.mark.parametrize(
-    ("device", "words"),
-    [
-        (row("generators", "gensal", xl_pu=0.3), "xl_pu equals xd1_pu"),
-        (row("exciters", "esac1a", **SATURATION | {"e2_pu": 1.0}), "e2_pu equals e1_pu"),
-        (row("governors", "ieeeg1", k1=0, k3=0, k5=0), "gives no power"),
-        (row("loads", "ieelal", a1=0), "add up to 0"),
-    ],
-)
-def test_singular_data_are_refused(device, words):
-    with pytest.raises(InputError, match=words):
-        load_case("single-machine").with_rows(device)
