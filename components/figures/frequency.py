@@ -49,7 +49,7 @@ def _marks(loop: Loop | None) -> list[tuple[str, float, dict[str, Any]]]:
         (say("Phase margin"), loop.phase_deg, "circle", 2),
     ]
     return [
-        (name, margin.frequency_hz, {"symbol": symbol, "size": 13, "color": series(tint)})
+        (name, margin.frequency_hz, {"symbol": symbol, "size": 11, "color": series(tint)})
         for name, margin, symbol, tint in margins
         if margin and margin.frequency_hz
     ]
@@ -102,11 +102,11 @@ def nyquist(g: Transfer, loop: Loop | None = None) -> dict[str, Any]:
     y_axis: dict[str, Any] = {"exponentformat": "power", "scaleanchor": "x"}
     shapes, shown = [], values
     if loop:
-        cross = {"symbol": "cross-thin", "size": 14, "line": {"width": 3, "color": colour("bad")}}
-        traces.append(_point("−1", -1, 0, cross, showlegend=False))
         for name, at, marker in _marks(loop):
             value = complex(g(2j * np.pi * at))
             traces.append(_point(name, value.real, value.imag, marker))
+        cross = {"symbol": "cross-thin", "size": 14, "line": {"width": 2, "color": colour("ink")}}
+        traces.append(_point("−1", -1, 0, cross, showlegend=False))
         circle = {"color": colour("muted"), "width": 1, "dash": "dash"}
         shapes.append({"type": "circle", "x0": -1, "x1": 1, "y0": -1, "y1": 1, "line": circle, "layer": "below"})
         if np.abs(values).max() > _LOOP_IN_VIEW:

@@ -24,7 +24,7 @@ _CANCELS_WITHIN = 1e-7
 _REPEATED_WITHIN = 1e-5
 _RESONANT_BELOW = 0.3
 _POINTS_PER_DECADE = 120
-_ROUND_A_RESONANCE = np.tan(np.radians(np.arange(-84, 85, 7)))
+_ROUND_A_RESONANCE = np.tan(np.radians(np.arange(-84, 85, 4)))
 """Distances from a resonance, in half-bandwidths, that turn its phase in equal steps."""
 
 

@@ -87,7 +87,21 @@ class CutOff(Sensing):
         return np.where(outside, 0.0, io.limit(u, self.out_min_pu, self.out_max_pu))
 
 
-class Ieeest(CutOff):
+class TwoStages(Sensing):
+    """A stabilizer that is tuned by a gain and two lead-lags."""
+
+    k: float = column("Gain Ks", "pu", typical=0.0, search=_GAIN)
+    t1_s: float = column("Lead time constant T1", "s", typical=0.2, search=_LEAD, ge=0)
+    t2_s: float = column("Lag time constant T2", "s", typical=0.05, search=_LAG, ge=0)
+    t3_s: float = column("Lead time constant T3", "s", typical=0.2, search=_LEAD, ge=0)
+    t4_s: float = column("Lag time constant T4", "s", typical=0.05, search=_LAG, ge=0)
+
+    def compensate(self, io: Blocks, u: Signal) -> Signal:
+        """The lead-lags alone."""
+        return io.lead_lag("lead_lag2", io.lead_lag("lead_lag1", u, self.t1_s, self.t2_s), self.t3_s, self.t4_s)
+
+
+class Ieeest(CutOff, TwoStages):
     """A filter (1 + A5·s + A6·s²)/((1 + A1·s + A2·s²)(1 + A3·s + A4·s²)), two lead-lags and Ks·sT5/(1 + sT6)."""
 
     dyr = (
@@ -97,11 +111,6 @@ class Ieeest(CutOff):
     lead_lags = (("t1_s", "t2_s"), ("t3_s", "t4_s"), ("t5_s", "t6_s"))
 
     model: Literal["ieeest"] = "ieeest"
-    k: float = column("Gain Ks", "pu", typical=0.0, search=_GAIN)
-    t1_s: float = column("Lead time constant T1", "s", typical=0.2, search=_LEAD, ge=0)
-    t2_s: float = column("Lag time constant T2", "s", typical=0.05, search=_LAG, ge=0)
-    t3_s: float = column("Lead time constant T3", "s", typical=0.2, search=_LEAD, ge=0)
-    t4_s: float = column("Lag time constant T4", "s", typical=0.05, search=_LAG, ge=0)
     t5_s: float = column("Washout numerator T5; 0 leaves a lag", "s", typical=10.0, ge=0)
     t6_s: float = column("Washout time constant T6", "s", typical=10.0, ge=0)
     a1: float = column("Coefficient of the filter's denominator", "s", default=0.0)
@@ -115,8 +124,7 @@ class Ieeest(CutOff):
         derivatives = second_order_lag(io, "filter1", [_sense(io, self.input, "input")], self.a1, self.a2)
         derivatives = second_order_lag(io, "filter2", derivatives, self.a3, self.a4)
         u = sum(a * derivative for a, derivative in zip((1.0, self.a5, self.a6), derivatives, strict=False))
-        u = io.lead_lag("lead_lag1", u, self.t1_s, self.t2_s)
-        u = io.lead_lag("lead_lag2", u, self.t3_s, self.t4_s)
+        u = self.compensate(io, u)
         return self.limited(io, self.k * washout_or_lag(io, "washout", u, self.t5_s, self.t6_s))
 
     def doubts(self) -> Iterator[tuple[str, Message]]:
@@ -163,7 +171,7 @@ class St2cut(CutOff, DualInput):
         return self.limited(io, io.lead_lag("lead_lag3", u, self.t9_s, self.t10_s), from_start=True)
 
 
-class Pss2a(DualInput):
+class Pss2a(DualInput, TwoStages):
     """The integral of accelerating power, from speed and electrical power through a ramp-tracking filter."""
 
     dyr = (
@@ -174,11 +182,6 @@ class Pss2a(DualInput):
 
     model: Literal["pss2a"] = "pss2a"
     input2: Input = column("What its second input reads", default="power", typical="power")
-    k: float = column("Gain Ks1", "pu", typical=0.0, search=_GAIN)
-    t1_s: float = column("Lead time constant T1", "s", typical=0.2, search=_LEAD, ge=0)
-    t2_s: float = column("Lag time constant T2", "s", typical=0.05, search=_LAG, ge=0)
-    t3_s: float = column("Lead time constant T3", "s", typical=0.2, search=_LEAD, ge=0)
-    t4_s: float = column("Lag time constant T4", "s", typical=0.05, search=_LAG, ge=0)
     tw1_s: float = column("Washout time constant of the first input; 0 for none", "s", typical=10.0, ge=0)
     tw2_s: float = column("Washout time constant of the first input; 0 for none", "s", typical=10.0, ge=0)
     t6_s: float = column("Transducer time constant of the first input", "s", default=0.0, typical=0.0, ge=0)
@@ -204,6 +207,5 @@ class Pss2a(DualInput):
         second = io.washout("washout3", _sense(io, self.input2, "input2"), self.tw3_s)
         second = self.ks2 * io.lag("transducer2", io.washout("washout4", second, self.tw4_s), self.t7_s)
         u = self._tracked(io, first + self.ks3 * second) - second
-        u = io.lead_lag("lead_lag1", u, self.t1_s, self.t2_s)
-        u = io.lead_lag("lead_lag2", u, self.t3_s, self.t4_s)
+        u = self.compensate(io, u)
         return io.limit(self.k * u, self.out_min_pu, self.out_max_pu)
