@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import ClassVar, Literal
 
 from ..messages import Message
 from ..schema import column
-from .arithmetic import Phasor
+from .arithmetic import Phasor, Signal
 from .blocks import Blocks
 from .device import Device
 
@@ -33,6 +33,11 @@ class Generator(Device):
     p_min_mw: float | None = column("Lowest active power", "MW", default=None)
     p_max_mw: float | None = column("Highest active power", "MW", default=None)
     unit: str = column("Its identifier at its bus in a PSS/E file", default="")
+
+    def load_flow(self, io: Blocks) -> tuple[Signal, Signal]:
+        """Its voltage and its current on the system base, as complex numbers, for a `guess`."""
+        voltage = io.voltage().re + 1j * io.voltage().im
+        return voltage, ((io.constant("p0") + 1j * io.constant("q0")) / voltage).conj()
 
     def faults(self) -> Iterator[tuple[str, Message]]:
         yield from self.in_order("q_min_mvar", "q_max_mvar")
@@ -69,3 +74,7 @@ class InfiniteBus(Generator):
         io.inject(current)
         io.balance("i_re", voltage.re - io.setpoint("v_re"))
         io.balance("i_im", voltage.im - io.setpoint("v_im"))
+
+    def guess(self, io: Blocks) -> Mapping[str, Signal]:
+        voltage, current = self.load_flow(io)
+        return {"i_re": current.real, "i_im": current.imag, "v_re": voltage.real, "v_im": voltage.imag}

@@ -97,11 +97,13 @@ def _settle(group: Group, system: System, values: Floats, demanded: np.ndarray[t
     if not own and not signals:
         return
     inputs: dict[Key, Signal] = {key: values[place] for key, place in places.items()}
-    guess = group.device.guess(Blocks(inputs, group.constants, limits=False))
+    targets = {key: np.array([unit.targets[key] for unit in group.units]) for key in group.units[0].targets}
+    guess = {name: value for (kind, name), value in targets.items() if kind == "signal"}
+    guess |= group.device.guess(Blocks(inputs, group.constants, limits=False))
     inputs |= {key: guess.get(key[1], 0.0) + np.zeros(len(group)) for key in own}
     goals: dict[Key, Signal] = {key: 0.0 for key in written if key[0] in ("state", "unknown")}
     goals |= {key: values[places[key]] for key in signals if demanded[places[key]].all()}
-    goals |= {key: np.array([unit.targets[key] for unit in group.units]) for key in group.units[0].targets}
+    goals |= targets
     sought = [key for key in own if not (key[0] == "setpoint" and key[1].endswith("0"))]
     outputs = _newton(group, inputs, sought, goals) if sought else group.run(METHODS, inputs)
     for key in own:
@@ -126,7 +128,7 @@ def _newton(group: Group, inputs: dict[Key, Signal], sought: list[Key], goals: d
         miss, slopes = differentiate(
             lambda z: misses(group.run(METHODS, inputs | dict(zip(sought, z, strict=True)))), x
         )
-        if not np.isfinite(slopes).all():
+        if not (np.isfinite(slopes).all() and np.isfinite(miss).all()):
             break
         # Rows are scaled to unit size, since a fast regulator's can be a million times another's.
         scale = np.abs(slopes).max(axis=1).clip(min=_SETTLED)
@@ -143,5 +145,4 @@ def _least_squares(slopes: Floats, miss: Floats) -> Floats:
             return np.linalg.solve(matrices, sides)[..., 0].T.astype(float, copy=False)
         except np.linalg.LinAlgError:
             pass
-    step: Floats = (np.linalg.pinv(matrices, rcond=1e-13) @ sides)[..., 0].T
-    return step
+    return np.hstack([np.linalg.lstsq(matrix, side, 1e-13)[0] for matrix, side in zip(matrices, sides, strict=True)])

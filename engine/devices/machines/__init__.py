@@ -70,8 +70,8 @@ class Machine(Generator):
         self.windings(io, io.read("id"), io.read("iq"))
 
     def guess(self, io: Blocks) -> Mapping[str, Signal]:
-        voltage = io.voltage().re + 1j * io.voltage().im
-        current = np.conj((io.constant("p0") + 1j * io.constant("q0")) / voltage) / io.constant("rating")
+        voltage, current = self.load_flow(io)
+        current = current / io.constant("rating")
         delta = np.angle(voltage + (self.ra_pu + 1j * self.steady_reactance()) * current)
         to_rotor = 1j * np.exp(-1j * delta)
         v, i = voltage * to_rotor, current * to_rotor
