@@ -7,6 +7,7 @@ must therefore hold phasors as pairs, and use the functions here instead of abs,
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -91,8 +92,11 @@ def stack(signals: Sequence[Signal], like: NDArray[Any]) -> NDArray[Any]:
 
 def differentiate(function: Callable[[Any], Sequence[Signal]], at: Floats) -> tuple[Floats, Floats]:
     """A function's values and its Jacobian, indexed [output, input, ...], in one vectorised call."""
-    n = len(at)
-    steps = (1j * STEP * np.eye(n)).reshape(n, n, *(1,) * (at.ndim - 1))
-    inputs = at[:, None] + steps
+    inputs = at[:, None] + _steps(len(at), at.ndim)
     outputs = stack(function(inputs), inputs[0])
     return outputs[:, 0].real, outputs.imag / STEP
+
+
+@lru_cache(maxsize=128)
+def _steps(n: int, dimensions: int) -> Complexes:
+    return (1j * STEP * np.eye(n)).reshape(n, n, *(1,) * (dimensions - 1))

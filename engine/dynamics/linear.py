@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
@@ -24,6 +25,7 @@ from .system import Network, System
 if TYPE_CHECKING:
     import pandas as pd
 
+Sparse: TypeAlias = "sparse.csc_array[np.float64]"
 Block: TypeAlias = Literal["J1", "J2", "J3", "J4", "B1", "B2", "A", "B"]
 
 
@@ -33,12 +35,11 @@ class Elimination:
     An input at a place adds to that place's equation: to a derivative, a current balance or a signal.
     """
 
-    def __init__(self, jacobian: sparse.csc_array[np.float64], n_states: int) -> None:
+    def __init__(self, jacobian: Sparse, n_states: int) -> None:
         n = self.n_states = n_states
-        by_states, by_others = jacobian[:, :n].toarray(), jacobian[:, n:].tocsr()
-        self._coupling = by_others[:n]
+        by_states, self._coupling, algebraic = _split(jacobian, n)
         try:
-            self._lu = splu(by_others[n:].tocsc())
+            self._lu = splu(algebraic, relax=1, panel_size=1)
         except RuntimeError:
             raise SolveError(Message("the network's equations are singular at this operating point")) from None
         self._followers: Floats = -self._lu.solve(by_states[n:]) if n else by_states
@@ -55,6 +56,21 @@ class Elimination:
         c = np.vstack([np.eye(n), self._followers])[rows]
         d = np.vstack([np.zeros((n, len(inputs))), direct])[rows]
         return feed[:n] + self._coupling @ direct, c, d
+
+
+def _split(jacobian: Sparse, n: int) -> tuple[Floats, Sparse, Sparse]:
+    """The first n columns, dense, and the others' first n rows and remaining rows. SciPy's slicing is much slower."""
+    size, first = jacobian.shape[0], jacobian.indptr[n]
+    columns = np.repeat(np.arange(n), np.diff(jacobian.indptr[: n + 1]))
+    by_states = np.zeros((size, n))
+    np.add.at(by_states, (jacobian.indices[:first], columns), jacobian.data[:first])
+    rows, entries, starts = jacobian.indices[first:], jacobian.data[first:], jacobian.indptr[n:] - first
+
+    def block(taken: NDArray[np.bool_], top: int, height: int) -> Sparse:
+        pointers = np.append(0, np.cumsum(taken))[starts].astype(rows.dtype)
+        return sparse.csc_array((entries[taken], rows[taken] - top, pointers), shape=(height, size - n))
+
+    return by_states, block(rows < n, 0, n), block(rows >= n, n, size - n)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +97,7 @@ class LinearModel:
         return [name for name in self.system.inputs if name.endswith(("_ref", ".pm", ".efd"))]
 
     @cached_property
-    def jacobian(self) -> sparse.csc_array[np.float64]:
+    def jacobian(self) -> Sparse:
         return self.system.jacobian(self.equilibrium.values, self.network)
 
     @cached_property

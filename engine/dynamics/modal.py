@@ -147,14 +147,9 @@ class Modes:
 
     @cached_property
     def _modes(self) -> list[Mode]:
-        eigenvalues, system = self.eigenvalues, self.model.system
-        owners = [unit.device.id for unit in system.state_units]
-        numbers = {name: i for i, name in enumerate(dict.fromkeys(owners))}
-        by_device = np.zeros((len(numbers), len(eigenvalues)))
-        np.add.at(by_device, np.array([numbers[name] for name in owners], dtype=np.intp), self._participation)
-        leaders = np.argsort(-by_device, axis=0, kind="stable")[:3].T.tolist()
+        eigenvalues, leaders = self.eigenvalues, self._leaders()
         rotor = self._participation[[name.endswith((".delta", ".speed")) for name in self.model.states]].sum(axis=0)
-        ratios, names, modes = damping_ratios(eigenvalues), list(numbers), []
+        ratios, modes = damping_ratios(eigenvalues).tolist(), []
         for i, eigenvalue in enumerate(eigenvalues.tolist()):
             is_real = abs(eigenvalue.imag) <= _REAL_BELOW * abs(eigenvalue)
             if is_real or eigenvalue.imag > 0:
@@ -163,22 +158,28 @@ class Modes:
                     label = "marginal"
                 elif not is_real and rotor[i] >= _ROTOR_SHARE:
                     label = self._swing_label(i)
-                shares = by_device[:, i]
-                devices = tuple(names[k] for k in leaders[i] if shares[k] >= 0.3 * shares[leaders[i][0]])
-                modes.append(
-                    Mode(i, complex(eigenvalue.real) if is_real else eigenvalue, float(ratios[i]), label, devices)
-                )
+                modes.append(Mode(i, complex(eigenvalue.real) if is_real else eigenvalue, ratios[i], label, leaders[i]))
         return sorted(modes, key=lambda mode: (mode.label == "marginal", mode.damping_ratio, -mode.eigenvalue.real))
+
+    def _leaders(self) -> list[tuple[str, ...]]:
+        """For each eigenvalue, up to three devices that take a large part in it."""
+        owners = [unit.device.id for unit in self.model.system.state_units]
+        numbers = {name: i for i, name in enumerate(dict.fromkeys(owners))}
+        by_device = np.equal.outer(range(len(numbers)), [numbers[name] for name in owners]) @ self._participation
+        ranked = np.argsort(-by_device, axis=0, kind="stable")[:3]
+        shares = np.take_along_axis(by_device, ranked, axis=0)
+        names, counts = np.array(list(numbers), dtype=object)[ranked], (shares >= 0.3 * shares[:1]).sum(axis=0)
+        return [tuple(best[:count]) for best, count in zip(names.T.tolist(), counts.tolist(), strict=True)]
 
     def _swing_label(self, index: int) -> Label:
         """Inter-area: a slow mode in which machines at several buses, with much of the inertia, swing together."""
+        if self.eigenvalues[index].imag > 2 * np.pi * _INTER_AREA_BELOW_HZ:
+            return "local"
         system, shape = self.model.system, self._shape(index)
         inertias = np.array([inertia(system, state) for state in self._speeds])
         buses = np.array([system.state_units[state].terminals["bus"] for state in self._speeds])
         ahead, behind = shape.real >= _SWINGING, shape.real <= -_SWINGING
         is_anchored = len(self.model.reference.angles) == 0 and self.model.network == "full"
-        if self.eigenvalues[index].imag > 2 * np.pi * _INTER_AREA_BELOW_HZ:
-            return "local"
         if not is_anchored and (np.abs(shape - inertias @ shape / inertias.sum()) < _SWINGING / 2).all():
             return "control"  # all machines move as one: the frequency's own mode
         return "inter-area" if max(len(set(buses[side])) for side in (ahead, behind)) > 1 else "local"

@@ -18,6 +18,8 @@ from .grid import Grid, accumulate
 TOLERANCE_PU = 1e-10
 COLLAPSED_BELOW_PU = 0.3
 """Newton can settle where buses with no load are short-circuited. That balances, but is no solution."""
+_DENSE_UP_TO = 100
+"""With no more unknowns than this, a dense solve takes less time than setting up a sparse one."""
 _ROUNDING = 1e-14
 _HOPELESS_GROWTH = 1e4
 
@@ -72,12 +74,17 @@ class Balances:
         self._pattern = rows, columns
         self._kept = np.flatnonzero(is_free[rows] & is_free[columns])
         reduced, m = np.cumsum(is_free) - 1, len(self.free)
-        cells, self._slots = np.unique(
-            reduced[columns[self._kept]] * m + reduced[rows[self._kept]], return_inverse=True
-        )
+        self._cells = reduced[columns[self._kept]] * m + reduced[rows[self._kept]]
+
+    @cached_property
+    def _layout(self) -> tuple[sparse.csc_array[np.float64], Indices]:
+        """The sparse Jacobian without its numbers, and the entry that each kept term adds to."""
+        m = len(self.free)
+        cells, slots = np.unique(self._cells, return_inverse=True)
         pointers = np.searchsorted(cells, np.arange(m + 1) * m).astype(np.int32)
-        self._blank = sparse.csc_array((np.zeros(len(cells)), (cells % max(m, 1)).astype(np.int32), pointers), (m, m))
-        self._blank.has_canonical_format = True
+        blank = sparse.csc_array((np.zeros(len(cells)), (cells % max(m, 1)).astype(np.int32), pointers), (m, m))
+        blank.has_canonical_format = True
+        return blank, slots
 
     def evaluate(self, grid: Grid, state: State, controls: Sequence[Control] = ()) -> tuple[Floats, Floats]:
         """Every mismatch (power leaving, less power scheduled), and the terms for `jacobian`."""
@@ -99,8 +106,9 @@ class Balances:
 
     def jacobian(self, slopes: Floats) -> sparse.csc_array[np.float64]:
         """The derivatives of the free mismatches by the free variables."""
-        matrix = copy(self._blank)  # shares the pattern, which SciPy would otherwise check again
-        matrix.data = np.bincount(self._slots, slopes[self._kept], len(matrix.indices)).astype(float, copy=False)
+        blank, slots = self._layout
+        matrix = copy(blank)  # shares the pattern, which SciPy would otherwise check again
+        matrix.data = np.bincount(slots, slopes[self._kept], len(matrix.indices)).astype(float, copy=False)
         return matrix
 
     def respond(self, slopes: Floats, pushes: Floats, moves: Floats) -> tuple[Floats, Floats]:
@@ -114,14 +122,21 @@ class Balances:
             changes[self.free] = -_factorize(self.jacobian(slopes)).solve((pushes + whole @ moves)[self.free])
         return changes, pushes + whole @ changes
 
-    def solve(self, grid: Grid, start: State, controls: Sequence[Control] = (), iterations: int = 20) -> Attempt:
+    def solve(
+        self,
+        grid: Grid,
+        start: State,
+        controls: Sequence[Control] = (),
+        iterations: int = 20,
+        within: float = TOLERANCE_PU,
+    ) -> Attempt:
         """Iterate from `start`, whose slack angles are kept."""
         n = grid.size
         unknowns = [start.unknowns.get(control.name, np.zeros(control.size)) for control in controls]
         x = np.concatenate([start.angle, start.magnitude, *unknowns])
         x[n + self.held] = grid.v_set[self.held]
         # A mismatch cannot be computed more finely than its largest term is rounded.
-        tolerance = TOLERANCE_PU + _ROUNDING * np.abs(grid.entries).max()
+        tolerance = within + _ROUNDING * np.abs(grid.entries).max()
         least, worst_node = np.inf, 0
         with np.errstate(all="ignore"):
             for iteration in range(iterations + 1):
@@ -138,10 +153,16 @@ class Balances:
                 if not largest < _HOPELESS_GROWTH * least or iteration == iterations:
                     break
                 try:
-                    x[self.free] -= _factorize(self.jacobian(slopes)).solve(mismatch[self.free])
-                except RuntimeError:  # an exactly singular Jacobian
+                    x[self.free] -= self._step(slopes, mismatch[self.free])
+                except (RuntimeError, np.linalg.LinAlgError):  # an exactly singular Jacobian
                     break
         return Attempt(state, False, iteration, worst_node)
+
+    def _step(self, slopes: Floats, mismatch: Floats) -> Floats:
+        m = len(self.free)
+        if m > _DENSE_UP_TO:
+            return _factorize(self.jacobian(slopes)).solve(mismatch)
+        return np.linalg.solve(np.bincount(self._cells, slopes[self._kept], m * m).reshape(m, m).T, mismatch)
 
 
 def _factorize(matrix: sparse.csc_array[np.float64]) -> sparse.linalg.SuperLU[np.float64]:
