@@ -4,7 +4,9 @@
   const ring = document.head.appendChild(document.createElement("style"));
   const sizes = new ResizeObserver(([{ target }]) => {
     document.documentElement.style.setProperty("--lesson", `${target.offsetHeight}px`);
+    if (pointed) document.querySelector(pointed)?.scrollIntoView({ block: "nearest" });
   });
+  let pointed = "";
   let shown = null;
   let pressing = 0;
 
@@ -42,7 +44,7 @@
       if (shown !== place) press([]);
       if (shown && shown !== place && route && route !== eg.route()) eg.go(route); // after an undo or a redo
       if (place === "menu" && shown !== place) setTimeout(() => document.querySelector(".lesson-choices button")?.focus(), 50);
-      shown = place;
+      [shown, pointed] = [place, target];
       ring.textContent = target ? `${target} { outline: var(--ring); outline-offset: 1px; animation: lesson-ring 0.7s 4 alternate; }` : "";
       document.documentElement.toggleAttribute("data-lesson-open", Boolean(card));
       sizes.disconnect();

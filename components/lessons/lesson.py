@@ -55,7 +55,8 @@ class Lesson:
 
 def at_slider(table: str, parameter: str, kind: str = "range") -> dict[str, Any]:
     """The route, view and target of a step that points at a parameter's slider, or at its "text" box."""
-    view = {"controllers_tab": "edit", "selected": {"table": table, "name": parameter.partition(".")[0]}}
+    device = {"table": table, "name": parameter.partition(".")[0]}
+    view = {"controllers_tab": "edit", "controllers_picture": "poles", "selected": device}
     return {
         "route": "/controllers",
         "view": view,

@@ -38,7 +38,7 @@ LESSON = Lesson(
         Step(
             Message(
                 "Is more gain always better? In this locus over K, with T1 = 0.3 s, the rotor's mode gains damping, "
-                "while a faster one, born in the exciter's loop, heads for the axis and crosses it near K = 65."
+                "while a faster one, born in the exciter's loop, heads for the axis and crosses it near K = 64."
             ),
             **at_locus("PSS1.k", 0, 80),
             given={"PSS1.k": 5, "PSS1.t1_s": 0.3},

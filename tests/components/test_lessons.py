@@ -43,7 +43,7 @@ def test_the_exciter_takes_damping_and_leaves_the_frequency():
     swing = at("exciter", 0)[0]
     assert (swing.label, round(swing.frequency_hz, 1)) == ("local", 1.2)
     assert swing.eigenvalue.real > 0
-    assert brentq(lambda ka: at("exciter", 2, {"G1.ka": ka}).min_damping, 1, 200) == pytest.approx(35, abs=1)
+    assert brentq(lambda ka: at("exciter", 2, {"G1.ka": ka}).min_damping, 1, 200) == pytest.approx(35, abs=0.5)
     gentle = at("exciter", 2, {"G1.ka": 1})[0]
     assert gentle.frequency_hz == pytest.approx(swing.frequency_hz, rel=0.06)
     assert 0 < gentle.damping_ratio < 0.05
@@ -71,7 +71,7 @@ def test_gain_alone_lifts_the_mode_and_lead_turns_it_left():
 def test_a_faster_mode_crosses_as_the_gain_rises():
     gain = brentq(lambda k: at("stabilizer", 2, {"PSS1.k": k}).min_damping, 10, 80)
     fast, rotor, *_ = at("stabilizer", 2, {"PSS1.k": gain})
-    assert gain == pytest.approx(65, abs=2)
+    assert gain == pytest.approx(64, abs=0.5)
     assert fast.frequency_hz > 4
     assert rotor.damping_ratio > at("stabilizer", 2)[0].damping_ratio
 
