@@ -1,6 +1,7 @@
 // The line to the server: numbers the requests, hands over the orders in each reply, and notices failures.
 (() => {
   const eg = (window.eigengrid ??= {});
+  const root = document.documentElement;
   const send = window.fetch.bind(window);
   const LONGEST_WAIT_MS = 1000;
   const awaitingReplies = [];
@@ -14,7 +15,7 @@
 
   function count(step) {
     pending += step;
-    document.documentElement.toggleAttribute("data-busy", pending > 0);
+    root.toggleAttribute("data-busy", pending > 0);
     if (!pending) for (const job of awaitingReplies.splice(0)) requestAnimationFrame(() => setTimeout(job));
   }
 
@@ -41,19 +42,29 @@
     return response;
   }
 
+  // Whatever changed while the server was away has not been drawn.
+  function reconnect() {
+    if (!root.hasAttribute("data-offline")) return;
+    root.removeAttribute("data-offline");
+    eg.republish();
+  }
+
   window.fetch = async (address, options) => {
     if (!String(address).includes("_dash-update-component")) return send(address, options);
     const carriesEdits = String(options?.body).includes('"edits.data"');
     count(+1);
     try {
       const response = await send(address, options);
-      if (!response.ok) {
+      if (response.ok) reconnect();
+      else {
         const refused = response.status === 413;
+        root.toggleAttribute("data-offline", !refused);
         eg.notify(refused ? eg.words.refused : eg.words.offline, "bad");
         if (carriesEdits) eg.editsFailed(!refused);
       }
       return withOrdersTaken(response);
     } catch (error) {
+      root.toggleAttribute("data-offline", true);
       eg.notify(eg.words.offline, "bad");
       if (carriesEdits) eg.editsFailed(true);
       throw error;

@@ -50,6 +50,11 @@
     storeSoon();
   }
 
+  eg.republish = () => {
+    for (const store of ["case", "fingerprint", "fingerprint-later"]) delete published[store];
+    if (now) show();
+  };
+
   eg.now = () => now;
   eg.view = () => view;
 

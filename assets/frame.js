@@ -2,6 +2,7 @@
 (() => {
   const eg = (window.eigengrid ??= {});
   const root = document.documentElement;
+  const PHONE = "(max-width: 860px)"; // as in frame.css
   const NOTICE_MS = { info: 7000, good: 5000, bad: 20000 };
   Object.assign(eg, { words: { offline: "The server does not answer." }, bundled: [] });
 
@@ -82,6 +83,7 @@
       link.ariaCurrent = current ? "page" : null;
       if (current) link.closest("details")?.setAttribute("open", "");
     }
+    if (matchMedia(PHONE).matches) document.querySelector("#steps details")?.removeAttribute("open");
   }
 
   function moveStep(by) {

@@ -14,7 +14,7 @@
 
   function showSelected(api) {
     const { table, name } = eg.view().selected ?? {};
-    if (table !== api.getGridOption("context").table) return;
+    if (!table || table !== api?.getGridOption("context")?.table) return;
     const node = shownRows(api).find((row) => row.data._name === name);
     if (!node || node.isSelected()) return;
     node.setSelected(true, true);
@@ -23,7 +23,7 @@
 
   Object.assign((window.dashAgGridFunctions ??= {}), {
     fixed: (value, digits) => (typeof value === "number" ? trueMinus(value.toFixed(digits)) : (value ?? "")),
-    brief: (value) => (typeof value === "number" ? String(Number(value.toPrecision(8))) : (value ?? "")),
+    brief: (value) => (typeof value === "number" ? String(Number(value.toPrecision(6))) : (value ?? "")),
     tick: (value) => (value ? "✓" : ""),
     reason: ({ data, colDef }) => data._wrong[colDef.field] ?? data._doubtful[colDef.field],
     settingEditor: ({ data }) =>
@@ -40,6 +40,9 @@
     },
 
     rowsArrived({ api, context }) {
+      const editor = document.querySelector(`.case-table[data-table="${context.table}"]`);
+      if (!editor || api.isDestroyed()) return;
+      editor.style.setProperty("--rows", api.getDisplayedRowCount());
       api.refreshCells({ force: true, suppressFlash: true });
       if (!added.delete(context.table)) return showSelected(api);
       const node = api.getRowNode(String(api.getDisplayedRowCount() - 1));

@@ -44,6 +44,7 @@ CASE_NOW = Argument(State("case", "data"), _read_case)
 Dependency = Output | Input | State | Argument
 
 _registrations: list[Callable[[Dash], Any]] = []
+_outputless: set[tuple[str, ...]] = set()
 
 
 def callback(*dependencies: Dependency, **options: Any) -> Callable[[F], F]:
@@ -64,6 +65,7 @@ def clientside(name: str, *dependencies: Dependency, **options: Any) -> None:
     """Declare a callback that runs in the browser, as `window.dash_clientside.NAMESPACE.FUNCTION`."""
     function = ClientsideFunction(*name.split("."))
     plain = [d.source if isinstance(d, Argument) else d for d in dependencies]
+    _check_distinct(plain)
     _registrations.append(lambda app: app.clientside_callback(function, *plain, **options))
 
 
@@ -73,11 +75,21 @@ def register(app: Dash) -> None:
         registration(app)
 
 
+def _check_distinct(dependencies: Sequence[Output | Input | State]) -> None:
+    """Dash names a callback that has no output after its inputs, and silently keeps one of two with the same name."""
+    if not any(isinstance(d, Output) for d in dependencies):
+        inputs = tuple(str(d) for d in dependencies if isinstance(d, Input))
+        if inputs in _outputless:
+            raise ValueError(f"two callbacks without outputs have the inputs {inputs}")
+        _outputless.add(inputs)
+
+
 def _declare(dependencies: Sequence[Dependency], options: dict[str, Any], is_action: bool) -> Callable[[F], F]:
     outputs = [d for d in dependencies if isinstance(d, Output)]
     arguments = [d if isinstance(d, Argument) else Argument(d) for d in dependencies if not isinstance(d, Output)]
     triggers = [argument.trigger for argument in arguments if argument.trigger]
     inputs = [State("display", "data"), *(argument.source for argument in arguments), *triggers]
+    _check_distinct([*outputs, *inputs])
 
     def decorate(function: F) -> F:
         @wraps(function)

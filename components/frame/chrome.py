@@ -148,7 +148,15 @@ def _draw_page(route: str, case: Case, view: View, _: Any) -> Any:
         title = say("There is no such page")
         content = note([title, ". ", link(say("Go to the start"), "/")], "warn")
     facts = attributes(data_route=page.route if page else "", data_needs=page.needs if page else "case")
-    return remount(html.Div([html.H1(title, className="unseen"), content], className="page", **facts))
+    return remount(html.Div([html.H1(title, className="unseen"), content, _next_step(page)], className="page", **facts))
+
+
+def _next_step(page: Page | None) -> dcc.Link | None:
+    steps = [step for step in pages() if not step.study]
+    if page not in steps[:-1]:
+        return None
+    following = steps[steps.index(page) + 1]
+    return link([say("Next: {step}", step=following.title), icon("chevron")], following.route, className="next-step")
 
 
 @action(Input("arrival", "data"), ROUTE_NOW, State("address", "search"))

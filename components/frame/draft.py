@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import count
 from typing import Any, Literal
@@ -15,12 +16,12 @@ from ...engine.case.formats.pasted import parse_block, typed_number
 from ...engine.case.rows import Bound, Settings
 from ...engine.case.tables import TABLES
 from ...engine.messages import CaseError, EigengridError, InputError, Message
-from ...engine.schema import Column, Row, columns_of
+from ...engine.schema import Column, columns_of
 
 Cells = dict[str, Any]
 Value = str | bool | int | float | None
 
-_PREFIXES = {"buses": "", "branches": "L", "generators": "G", "exciters": "AVR", "stabilizers": "PSS"}
+_PREFIXES = {"buses": "", "branches": "L", "generators": "G", "stabilizers": "PSS"}
 
 
 class Edit(BaseModel):
@@ -107,33 +108,10 @@ class Draft:
         places = [edit.row] if edit.row < len(rows) else []
         named = [i for i in (*places, *range(len(rows))) if name_of(edit.table, rows[i]) == edit.name]
         for place in (named or places)[:1]:
-            self._fill(edit.table, rows[place], edit.values)
-
-    def _fill(self, table: str, cells: Cells, values: Cells) -> None:
-        old_name = name_of(table, cells)
-        for name, value in values.items():
-            column = self._column(table, cells, name)
-            if column and column.kind in (int, float) and isinstance(value, str):
-                value = typed_number(value)
-            cells[name] = value
-        if "model" in values:
-            self._complete(table, cells)
-        if table != Settings.table and name_of(table, cells) != old_name:
-            self._rename(table, old_name, name_of(table, cells))
-
-    @staticmethod
-    def _column(table: str, cells: Cells, name: str) -> Column | None:
-        if table == Settings.table:
-            return columns_of(Settings).get(cells.get("setting", ""))
-        return TABLES[table].columns.get(name)
-
-    @staticmethod
-    def _complete(table: str, cells: Cells) -> None:
-        """Typical values for whatever the row's model needs and the row lacks."""
-        kind = TABLES[table].models.get(str(cells.get("model", "")).lower(), TABLES[table].row)
-        for column in columns_of(kind).values():
-            if column.typical is not None and cells.get(column.name) in (None, ""):
-                cells[column.name] = column.typical
+            old_name = name_of(edit.table, rows[place])
+            _fill(edit.table, rows[place], edit.values)
+            if edit.table != Settings.table and (new_name := name_of(edit.table, rows[place])) != old_name:
+                self._rename(edit.table, old_name, new_name)
 
     def _rename(self, table: str, old: str, new: str) -> None:
         """Whatever refers to a row follows its new name, unless that would mix it up with another row."""
@@ -152,48 +130,67 @@ class Draft:
 
     def _add(self, edit: Edit) -> None:
         if edit.table != Settings.table:
-            self.rows(edit.table).append(self._new_row(edit.table))
-
-    def _new_row(self, table: str) -> Cells:
-        schema, rows = TABLES[table], self.rows(table)
-        key = schema.columns[schema.row.key[0]]
-        cells: Cells = {}
-        if len(schema.row.key) == 1 and not key.refers:
-            prefix, taken = _PREFIXES.get(table, key.name.upper()), {name_of(table, row) for row in rows}
-            cells[key.name] = next(name for n in count(len(rows) + 1) if (name := f"{prefix}{n}") not in taken)
-        if schema.models:
-            cells["model"] = rows[-1].get("model") if rows else schema.columns["model"].default
-        self._complete(table, cells)
-        return cells
+            rows = self.rows(edit.table)
+            rows.append(_new_row(edit.table, rows, _free_names(edit.table, rows), {}))
 
     def _delete(self, edit: Edit) -> None:
         if edit.table == Settings.table:
             return
-        rows, doomed = self.rows(edit.table), set(edit.rows)
-        if not self._tables.keys() - {edit.table} and rows == [row.cells() for row in self._base.tables[edit.table]]:
-            self._delete_with_dependents([row for i, row in enumerate(self._base.tables[edit.table]) if i in doomed])
-        rows[:] = [cells for i, cells in enumerate(rows) if i not in doomed]
-
-    def _delete_with_dependents(self, rows: list[Row]) -> None:
-        """Take the bounds, exciters and so on with them, if what is left is a case."""
-        try:
-            self._base = without_rows(self._base, *rows)
-            self._tables.clear()
-        except CaseError:
-            return
+        doomed = set(edit.rows)
+        if not self._tables:
+            # Bounds, exciters and the like go with their rows, if what is left is a case.
+            with suppress(CaseError):
+                rows = self._base.tables[edit.table]
+                self._base = without_rows(self._base, *(row for i, row in enumerate(rows) if i in doomed))
+                return
+        self._tables[edit.table] = [cells for i, cells in enumerate(self.rows(edit.table)) if i not in doomed]
 
     def _paste(self, edit: Edit) -> None:
         rows = self.rows(edit.table)
         places = [place for place in edit.rows if place < len(rows)]
         if edit.table == Settings.table:
             for place, line in zip(places, edit.text.splitlines(), strict=False):
-                self._fill(edit.table, rows[place], {"value": line.split("\t")[-1]})
+                _fill(edit.table, rows[place], {"value": line.split("\t")[-1]})
             return
-        known = TABLES[edit.table].columns
-        for number, values in enumerate(parse_block(edit.text, [known[c] for c in edit.columns if c in known])):
-            if number < len(places):
-                self._fill(edit.table, rows[places[number]], values)
-            else:
-                rows.append(self._new_row(edit.table) if len(rows) < 200 else {})
-                rows[-1] |= values
-                self._complete(edit.table, rows[-1])
+        schema = TABLES[edit.table]
+        block = parse_block(edit.text, [schema.columns[name] for name in edit.columns if name in schema.columns])
+        for place, values in zip(places, block, strict=False):
+            _fill(edit.table, rows[place], values)
+        names = _free_names(edit.table, rows)
+        for values in block[len(places) :]:
+            rows.append(_new_row(edit.table, rows, names, values))
+
+
+def _fill(table: str, cells: Cells, values: Cells) -> None:
+    old_model = cells.get("model")
+    for name, value in values.items():
+        column = _column(table, cells, name)
+        is_number = column and column.kind in (int, float) and isinstance(value, str)
+        cells[name] = typed_number(value) if is_number else value
+    if table != Settings.table and cells.get("model") != old_model:
+        cells |= {name: value for name, value in _typical(table, cells).items() if cells.get(name) in (None, "")}
+
+
+def _column(table: str, cells: Cells, name: str) -> Column | None:
+    return columns_of(Settings).get(cells["setting"]) if table == Settings.table else TABLES[table].columns.get(name)
+
+
+def _typical(table: str, cells: Cells) -> Cells:
+    schema = TABLES[table]
+    return schema.models.get(str(cells.get("model", "")).lower(), schema.row).typical_cells(cells)
+
+
+def _free_names(table: str, rows: list[Cells]) -> Iterator[str]:
+    prefix, taken = _PREFIXES.get(table, TABLES[table].row.key[0].upper()), {name_of(table, row) for row in rows}
+    return (name for number in count(len(rows) + 1) if (name := f"{prefix}{number}") not in taken)
+
+
+def _new_row(table: str, rows: list[Cells], names: Iterator[str], given: Cells) -> Cells:
+    """A row with a name of its own, the model of the row above, and typical values where none are given."""
+    schema, cells = TABLES[table], dict(given)
+    key = schema.columns[schema.row.key[0]]
+    if len(schema.row.key) == 1 and not key.refers:
+        cells.setdefault(key.name, next(names))
+    if schema.models:
+        cells.setdefault("model", rows[-1].get("model") if rows else schema.columns["model"].default)
+    return _typical(table, cells) | cells

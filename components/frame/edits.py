@@ -16,7 +16,7 @@ from ...engine.messages import CaseError, EigengridError
 from ..text import say
 from .callbacks import CASE_NOW, Argument, action, callback
 from .draft import Draft, Edit, read_edits
-from .orders import commit, order, remedy_label, report
+from .orders import commit, notify, order, remedy_label, report
 from .packing import pack
 from .parts import attributes, button
 
@@ -45,6 +45,8 @@ def _settle(case: Case, held: list[Edit], edit: Edit) -> tuple[Case, list[Edit]]
     edits = [*held, edit]
     draft = Draft(case, edits)
     if not draft.error:
+        if edit.kind == "delete":
+            _tell_of_dependents(case, draft.case, edit.table)
         return draft.case, []
     # A wrong cell elsewhere should not hold back a good one, so long as no row has changed its place.
     if held and all(e.kind != "delete" for e in edits) and (edit.table, edit.row) not in draft.wrong_rows:
@@ -53,6 +55,12 @@ def _settle(case: Case, held: list[Edit], edit: Edit) -> tuple[Case, list[Edit]]
         if is_apart and is_known and not (alone := Draft(case, [edit])).error:
             return alone.case, held
     return case, edits
+
+
+def _tell_of_dependents(before: Case, after: Case, table: str) -> None:
+    others = [other for other in before.tables if other != table]
+    if gone := [name for other in others for name in before.positions[other] if name not in after.positions[other]]:
+        notify(say("Also deleted, since they belonged to it: {names}. Undo brings them back.", names=gone))
 
 
 @callback(Output("held-edits", "children"), HELD, CASE_NOW)

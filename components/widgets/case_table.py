@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import MATCH, Input, Output, State, html
+from dash import MATCH, Input, Output, State, html, no_update
 
 from ...engine.case.case import Case
 from ...engine.case.rows import Settings
@@ -75,8 +75,9 @@ clientside("tables.select", SELECTED.input)
     HELD,
     Input(_part("all-columns", MATCH), "checked"),
     State(_part("grid", MATCH), "id"),
+    State(_part("grid", MATCH), "columnDefs"),
 )
-def _fill(case: Case, held: list[Edit], everything: bool, id: dict[str, str]) -> tuple[Any, Any]:
+def _fill(case: Case, held: list[Edit], everything: bool, id: dict[str, str], old_columns: Any) -> tuple[Any, Any]:
     if (table := id["table"]) not in (Settings.table, *TABLES):
         raise InputError(Message("this table cannot be written"))
     draft = Draft(case, held)
@@ -87,12 +88,12 @@ def _fill(case: Case, held: list[Edit], everything: bool, id: dict[str, str]) ->
         columns, shown = _settings_columns(), [_setting(cells) for cells in rows]
     else:
         chosen = _columns_shown(table, rows, everything, {c for row in wrong.values() for c in row})
-        columns = [_definition(table, column, rows, draft) for column in chosen]
+        columns = [_definition(table, column, rows) for column in chosen]
         shown = [_with_defaults(table, cells, chosen) for cells in rows]
     for i, cells in enumerate(shown):
         cells |= {"_id": str(i), "_name": name_of(table, cells)}
         cells |= {"_wrong": wrong.get(i, {}), "_doubtful": doubtful.get(i, {})}
-    return shown, columns
+    return shown, no_update if columns == old_columns else columns  # new columns would end the typing in a cell
 
 
 def _reasons(table: str, problems: tuple[Problem, ...]) -> dict[int, dict[str, str]]:
@@ -127,8 +128,9 @@ def _with_defaults(table: str, cells: Cells, columns: list[Column]) -> Cells:
     return defaults | given | {"_unused": [c.name for c in columns if c.name not in own]}
 
 
-def _definition(table: str, column: Column, rows: list[Cells], draft: Draft) -> dict[str, Any]:
-    longest = max((len(_shown(cells.get(column.name, ""))) for cells in rows), default=0)
+def _definition(table: str, column: Column, rows: list[Cells]) -> dict[str, Any]:
+    longest = max((len(str(cells.get(column.name, ""))) for cells in rows), default=0)
+    longest = max([8 if column.kind is float else longest, *map(len, column.choices)])
     width = column_width(min(max(longest, len(column.name) + 1, len(column.unit), 4), 24))
     definition = {
         "field": column.name,
@@ -136,26 +138,19 @@ def _definition(table: str, column: Column, rows: list[Cells], draft: Draft) -> 
         "headerTooltip": say(column.meaning),
         "editable": True,
         "minWidth": width,
-        "flex": width,
+        "flex": 1,
         **_editor(column),
     }
-    if column.refers and 0 < len(targets := draft.rows(column.refers)) <= 200:
-        names = [name_of(column.refers, cells) for cells in targets]
-        definition["headerTooltip"] = say("{meaning} ({names})", meaning=say(column.meaning), names=names)
     if column.name == TABLES[table].row.key[0]:
         definition |= {"pinned": "left", "width": width, "flex": 0, "cellClass": "key"}
     return definition
-
-
-def _shown(value: Any) -> str:
-    return f"{value:.8g}" if isinstance(value, float) else str(value)
 
 
 def _editor(column: Column) -> dict[str, Any]:
     if column.kind is bool:
         return {"cellDataType": "boolean"}
     if column.choices:
-        return {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": column.choices}}
+        return {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": list(column.choices)}}
     if column.kind is str:
         return {}
     # Numbers are typed as text, so that a decimal comma works and a wrong entry gets its reason.
