@@ -15,9 +15,9 @@ from ...engine.dynamics.loops import Loop, Margin, controller_outputs, loop
 from ...engine.dynamics.modal import Modes
 from ...engine.dynamics.response import step_response
 from ...engine.dynamics.transfer import Transfer, transfer
-from ...engine.messages import InputError, Message
 from ..frame import Memo, ViewKey, fingerprint, modes_of
 from ..text import say
+from .focus import chosen_mode
 
 KIND = ViewKey("frequency_kind", "pair", choices=("pair", "loop"))
 INPUT = ViewKey("frequency_input")
@@ -56,9 +56,7 @@ class Signals:
     @cached_property
     def _machines(self) -> list[str]:
         """Those that take most part in the weakest oscillation come first."""
-        if not len(self.found):
-            raise InputError(Message("this case has no states, and so no modes; give a generator a dynamic model"))
-        weakest = next((mode for mode in self.found if mode.frequency_hz), self.found[0])
+        weakest = next((mode for mode in self.found if mode.frequency_hz), chosen_mode(self.found, None))
         ranked = self.found.participation(weakest).sort_values(ascending=False).index
         return [name.removesuffix(".speed") for name in ranked if name.endswith(".speed")]
 

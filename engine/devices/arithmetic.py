@@ -99,4 +99,4 @@ def differentiate(function: Callable[[Any], Sequence[Signal]], at: Floats) -> tu
 
 @lru_cache(maxsize=128)
 def _steps(n: int, dimensions: int) -> Complexes:
-    return (1j * STEP * np.eye(n)).reshape(n, n, *(1,) * (dimensions - 1))
+    return (1j * STEP * np.eye(n)).astype(complex).reshape(n, n, *(1,) * (dimensions - 1))

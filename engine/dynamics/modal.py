@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from scipy import linalg
@@ -190,8 +190,14 @@ def analyse(model: LinearModel) -> Modes:
     a = model.reference.reduce(model.a)
     if not np.isfinite(a).all():
         raise SolveError(Message("the linear model overflows; look for a parameter of extreme size"))
-    eigenvalues, left, right = linalg.eig(a, None, True, True, check_finite=False)
-    return Modes(model, eigenvalues.astype(complex), left.conj().T.astype(complex), right.astype(complex))
+    return Modes(model, *eigensystem(a))
+
+
+def eigensystem(a: Floats) -> tuple[Complexes, Complexes, Complexes]:
+    """The eigenvalues, with the ψ as rows and the φ as columns."""
+    found: Any = linalg.eig(a, left=True, check_finite=False)  # SciPy's stubs leave out the left vectors
+    values, left, right = (part.astype(complex) for part in found)
+    return values, left.conj().T, right
 
 
 def modes(case: Case, *, loads: LoadModel | None = None, network: Network = "full") -> Modes:

@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from ..devices.arithmetic import Complexes, Floats
 from .damping import MARGINAL_BELOW, damping_ratios
 from .linear import LinearModel
+from .modal import eigensystem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +71,7 @@ class Transfer:
     def residues(self) -> Complexes:
         """R for each of `poles`, in G(s) = d + Σ R/(s − pole); NaN for a repeated pole, which has no such term."""
         core, poles = self._core, self.poles
-        psi, phi = (vectors[:, self._uncancelled[0]] for vectors in self._eigen[1:])
+        psi, phi = self._eigen[1][self._uncancelled[0]].T, self._eigen[2][:, self._uncancelled[0]]
         with np.errstate(all="ignore"):
             residues = (core.c @ phi) * (core.b @ psi) / (psi * phi).sum(axis=0)
         near = np.abs(poles[:, None] - poles) <= _REPEATED_WITHIN * np.maximum(np.abs(poles), 1.0)
@@ -122,9 +123,7 @@ class Transfer:
 
     @cached_property
     def _eigen(self) -> tuple[Complexes, Complexes, Complexes]:
-        """The eigenvalues, with ψ and φ as columns."""
-        values, left, right = linalg.eig(self._core.a, None, True, True)
-        return values.astype(complex), left.conj().astype(complex), right.astype(complex)
+        return eigensystem(self._core.a)
 
     @cached_property
     def _uncancelled(self) -> tuple[list[int], Complexes]:

@@ -162,7 +162,8 @@ class Balances:
         m = len(self.free)
         if m > _DENSE_UP_TO:
             return _factorize(self.jacobian(slopes)).solve(mismatch)
-        return np.linalg.solve(np.bincount(self._cells, slopes[self._kept], m * m).reshape(m, m).T, mismatch)
+        dense = np.bincount(self._cells, slopes[self._kept], m * m).reshape(m, m).T
+        return np.linalg.solve(dense, mismatch).astype(float, copy=False)
 
 
 def _factorize(matrix: sparse.csc_array[np.float64]) -> sparse.linalg.SuperLU[np.float64]:
