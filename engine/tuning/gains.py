@@ -7,11 +7,10 @@ from contextlib import suppress
 import numpy as np
 
 from ..devices.arithmetic import Floats
-from .gradient import remembering
+from .gradient import modes_to_watch, remembering
 from .objective import DampingObjective
 from .search import Finished
 
-_WATCHED = 16
 _CUSHION = 2e-5
 """SLSQP nears its constraints from outside, so they are set this much above the target."""
 
@@ -39,7 +38,7 @@ def lower_gains(objective: DampingObjective, x: Floats, target: float) -> Floats
     def margins(shares: Floats) -> tuple[Floats, Floats]:
         trial = x.copy()
         trial[gains] = (least + shares * span).clip(problem.low[gains], problem.high[gains])
-        spectra, ratios, slopes = problem.margins(trial, _WATCHED)
+        spectra, ratios, slopes = problem.margins(trial, modes_to_watch(len(x)))
         if ratios.min() >= target and weights @ shares < best[-1][0]:
             best.append((float(weights @ shares), trial))
             objective.announce(spectra)

@@ -21,6 +21,11 @@ class Stalled(Exception):  # noqa: N818  (the normal end of a descent)
     """A descent has stopped making headway."""
 
 
+def modes_to_watch(variables: int) -> int:
+    """A dozen, or on a large grid a little more than one for each stabilizer of three parameters."""
+    return max(12, 2 * variables // 5)
+
+
 def remembering(function: Callable[[Floats], tuple[Floats, Floats]]) -> Callable[[Floats], tuple[Floats, Floats]]:
     """The function, evaluated once for a point whose values and slopes SLSQP asks for in turn."""
     last: dict[bytes, tuple[Floats, Floats]] = {}
@@ -39,12 +44,12 @@ class GradientSearch(Search):
     about = Message("From a phase compensation, it follows the exact sensitivities of the least damped modes.")
     logarithmic = True
 
-    modes: int = column("Number of least damped modes that are watched", default=12, ge=1, le=200)
+    modes: int | None = column("Number of least damped modes that are watched", default=None, ge=1, le=500)
     from_present: bool = column("Whether controllers that have a gain start from their present values", default=True)
     scatter: float = column("Random offset of the first start, as a share of each range", default=0.05, ge=0, le=1)
     boldness: float = column("Length of the first step, per unit of slope", default=5.0, gt=0, le=1000)
     overshoot: float = column("How far past the target each step aims", default=0.02, gt=0, le=1)
-    patience: int = column("Evaluations without headway before a restart", default=10, ge=1, le=10_000)
+    patience: int = column("Evaluations without headway before a restart", default=15, ge=1, le=10_000)
     headway: float = column("The least gain in those evaluations that counts", default=1e-3, gt=0, le=1)
     restarts: int | None = column("Most restarts; empty goes on to the end of the budget", default=None, ge=0, le=10**6)
 
@@ -70,11 +75,12 @@ class GradientSearch(Search):
         """Minimise t subject to every function being at most t, until that stalls."""
         from scipy.optimize import Bounds, minimize
 
+        watched = self.modes or modes_to_watch(objective.size)
         lowest: list[float] = []
 
         @remembering
         def linearized(point: Floats) -> tuple[Floats, Floats]:
-            values, slopes = objective.linearize(point, self.modes)
+            values, slopes = objective.linearize(point, watched)
             lowest.append(min([values.max(), *lowest[-1:]]))
             if len(lowest) > self.patience:
                 headway = lowest[-1 - self.patience] - lowest[-1]

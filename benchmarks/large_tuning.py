@@ -1,0 +1,95 @@
+"""Tuning a generated grid of 100 machines, and placing stabilizers on two public cases, each in its own process."""
+
+from __future__ import annotations
+
+import multiprocessing
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+from eigengrid.engine import Case, load_case, modes
+from eigengrid.engine.tuning.gradient import modes_to_watch
+from eigengrid.engine.tuning.problem import TuningProblem
+from eigengrid.engine.tuning.result import TuningResult
+from eigengrid.engine.tuning.tune import tune
+
+from .measure import PUBLIC, report
+from .tuning import report_evaluation
+
+ROWS, COLUMNS, MACHINES = 15, 20, 100
+PLACED = {"npcc": "psse/npcc/npcc", "68-bus": "pes/68bus"}
+
+
+def generated_grid(seed: int = 0) -> Case:
+    """A lattice of 300 load buses with a machine at every third, all of them drawn at random."""
+    draw = np.random.default_rng(seed).uniform
+    size = ROWS * COLUMNS
+    outputs = draw(250, 450, MACHINES)
+    loads = np.repeat(outputs / 3, 3) * draw(0.7, 1.3, size)
+    loads *= outputs.sum() / loads.sum()
+    links = [(i, i + 1) for i in range(size) if (i + 1) % COLUMNS] + [(i, i + COLUMNS) for i in range(size - COLUMNS)]
+    tables: dict[str, list[dict]] = {
+        "buses": [{"bus": i, "type": "pq", "load_mw": mw, "load_mvar": 0.2 * mw} for i, mw in enumerate(loads)],
+        "branches": [
+            {"branch": f"{a}-{b}", "from_bus": a, "to_bus": b, "r_pu": 0.001, "x_pu": draw(0.02, 0.06), "b_pu": 0.05}
+            for a, b in links
+        ],
+    }
+    for i, mw in enumerate(outputs):
+        unit, pss, bus, rating = f"G{i}", f"PSS{i}", size + i, mw / draw(0.75, 0.9)
+        machine = {"h_s": draw(3, 7), "xd_pu": draw(1.5, 2), "xq_pu": draw(1.3, 1.5), "xd1_pu": draw(0.22, 0.35)}
+        rows = {
+            "buses": [{"bus": bus, "type": "slack" if i == MACHINES // 2 else "pv", "v_set_pu": draw(1.02, 1.04)}],
+            "branches": [{"branch": f"T{i}", "from_bus": bus, "to_bus": 3 * i + 1, "x_pu": 15 / rating}],
+            "generators": [
+                {"generator": unit, "bus": bus, "p_mw": mw, "model": "one-axis", "base_mva": rating}
+                | {"td01_s": draw(5, 9), **machine}
+            ],
+            "exciters": [{"generator": unit, "ka": draw(50, 200), "ta_s": draw(0.02, 0.06)}],
+            "stabilizers": [
+                {"stabilizer": pss, "generator": unit, "k": 0, "tw_s": 10, "t1_s": 0.2, "t2_s": 0.05, "stages": 2}
+            ],
+            "bounds": [
+                {"device": pss, "parameter": name, "low": low, "high": high}
+                for name, low, high in (("k", 0, 30), ("t1_s", 0.01, 1.5), ("t2_s", 0.01, 0.5))
+            ],
+        }
+        for name, added in rows.items():
+            tables.setdefault(name, []).extend(added)
+    return Case.from_tables({"settings": [{"setting": "load_model", "value": "impedance"}], **tables})
+
+
+def _report_run(name: str, case: Case, place: bool) -> TuningResult:
+    before = modes(case).min_damping
+    start = time.process_time()
+    result = tune(case, target=0.1, place=place)
+    seconds, megabytes = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    needed = None if place else 10
+    report(f"{name}, lowest damping (%)", 100 * result.min_damping, at_least=needed, note=f"from {100 * before:.2f}")
+    report(
+        f"{name}, time (s)", seconds, note=f"{result.evaluations} evaluations, {len(result.added)} stabilizers added"
+    )
+    report(f"{name}, peak memory (MB)", megabytes, at_most=None if place else 1000)
+    return result
+
+
+def _generated() -> None:
+    case = generated_grid()
+    result = _report_run("400 buses, 100 machines", case, place=False)
+    problem = TuningProblem(case)
+    x = np.array([result.parameters[name] for name in problem.names])
+    report_evaluation("400 buses, 100 machines", problem, x, 5, modes_to_watch(len(x)))
+
+
+def _placed(name: str) -> None:
+    raw, dyr = (PUBLIC / f"{PLACED[name]}.{suffix}" for suffix in ("raw", "dyr"))
+    print(_report_run(f"{name}, placing", load_case(raw, dyr), place=True).summary, flush=True)
+
+
+def main() -> None:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        pool.submit(_generated).result()
+        for name in PLACED if PUBLIC.exists() else ():
+            pool.submit(_placed, name).result()
