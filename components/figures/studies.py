@@ -20,8 +20,14 @@ def descent(history: Sequence[Sequence[Any]], y: str) -> dict[str, Any]:
     """The best value so far, from (evaluations, value, feasible); designs that break a limit stand out."""
     counts, values = [step[0] for step in history], [step[1] for step in history]
     broken = [step for step in history if not step[2]]
-    line = {"x": counts, "y": values, "mode": "lines+markers", "name": say("Best so far"), "marker": {"size": 5}}
-    marks = {"x": [step[0] for step in broken], "y": [step[1] for step in broken], "mode": "markers"}
+    line: dict[str, Any] = {
+        "x": counts,
+        "y": values,
+        "mode": "lines+markers",
+        "name": say("Best so far"),
+        "marker": {"size": 5},
+    }
+    marks: dict[str, Any] = {"x": [step[0] for step in broken], "y": [step[1] for step in broken], "mode": "markers"}
     marks |= {"name": say("Breaks a limit"), "marker": {"symbol": "diamond", "size": 8, "color": colour("bad")}}
     traces = [line | {"line": {"shape": "hv", "color": series(0)}}, marks]
     return figure(traces, x=say("Evaluations"), y=y, showlegend=bool(broken), yaxis={"exponentformat": "none"})

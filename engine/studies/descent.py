@@ -96,7 +96,7 @@ def descend(
             sloped[trial] = np.append(cost[free] * span, 1.0), np.c_[margins[:, free] * span, give]
         return sloped[trial]
 
-    minimize(
+    minimize(  # type: ignore[call-overload]  # the stubs omit constraints that are vectors
         lambda x: (point.cost if (point := judged(x)) else _NO_SOLUTION) + x[-1],
         np.append(np.zeros(len(free)), _PENALTY * best.violation),
         jac=lambda x: slopes(x)[0],

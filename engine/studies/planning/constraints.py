@@ -75,7 +75,8 @@ class SteadyLimits:
     def _flow_margins(self, point: OperatingPoint) -> Floats:
         """(rating² − |S|²)/(2·rating) at both ends, which is smooth at zero flow and the room left near the rating."""
         ratings = self._rated[1]
-        return (ratings**2 - np.abs(self._flows(point.state.voltage)) ** 2) / (2 * ratings)
+        margins: Floats = (ratings**2 - np.abs(self._flows(point.state.voltage)) ** 2) / (2 * ratings)
+        return margins
 
     def margins(self, trial: Trial) -> Floats:
         point = trial.point
@@ -179,7 +180,8 @@ class AngleLimit:
         for step in np.diag(2e-3 * (bench.high - bench.low).clip(min=1e-9)):
             moved = bench.solve(trial.values + step, trial)
             slopes.append((_peak(self, trial) - self.peak_deg(moved.point)) / step.sum() if moved else 0.0)
-        return np.array([slopes]) / _LOST_DEG
+        row: Floats = np.array([slopes]) / _LOST_DEG
+        return row
 
 
 @lru_cache(maxsize=2)

@@ -42,7 +42,7 @@ def fleet_of(case: Case, grid: Grid) -> Fleet:
         cause = Message("this study needs fuel costs: add a row for each generator that may be dispatched")
         raise CaseError([Problem(Cost.table, cause)])
     ample = 2 * np.abs(grid.demand(np.ones(grid.size)).real).sum() * grid.base_mva
-    rows = []
+    rows: list[tuple[float, ...]] = []
     for unit, node in zip(grid.generators, grid.generator_node, strict=True):
         cost = prices.get(unit.generator)
         if cost is None and grid.buses[node].type == "slack":

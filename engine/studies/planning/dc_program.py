@@ -71,7 +71,7 @@ class DcProgram:
                 angles[node] = np.radians(bus.va_deg or 0.0)
         ceilings = self._widths / base, most, np.full(n_rated, np.inf)
         sizes, additions, overloads = (np.c_[np.zeros(len(ceiling)), ceiling] for ceiling in ceilings)
-        result = linprog(
+        result = linprog(  # type: ignore[call-overload]  # the stubs omit sparse matrices
             np.concatenate([self._prices * base, np.zeros(grid.size), prices, np.full(n_rated, OVERLOAD_PRICE * base)]),
             A_ub=sparse.block_array([[nothing, rated, relief], [nothing, -rated, relief]], format="csr"),
             b_ub=np.concatenate([self._ratings + shifted, self._ratings - shifted]),

@@ -65,7 +65,8 @@ def set_points(point: OperatingPoint) -> Iterator[Lever]:
         span = _range(case, bus, "v_set_min_pu", "v_set_max_pu")
         if span and (span[1] < (held.v_min_pu or 0) or span[0] > (held.v_max_pu or span[0])):
             cause = Message(
-                "its limits contradict each other: no set-point from {low:g} to {high:g} pu is within the band of bus {bus}",
+                "its limits contradict each other: "
+                "no set-point from {low:g} to {high:g} pu is within the band of bus {bus}",
                 low=span[0],
                 high=span[1],
                 bus=held.bus,

@@ -45,7 +45,7 @@ class FuzzyFlow:
         load, generation = point.grid.demand(point.state.magnitude), point.grid.scheduled.copy()
         generation.real[self.trial.bench.regulation.slack] = generation.imag[self.limits.sources] = 0
         spread = _net(generation.real, load.real) + 1j * _net(generation.imag, load.imag)
-        return self.trial.injecting(self.uncertainty * spread[:, None])
+        return self.trial.injecting(self.uncertainty * np.asarray(spread, dtype=complex)[:, None])
 
     @cached_property
     def spreads(self) -> Floats:
@@ -53,7 +53,8 @@ class FuzzyFlow:
         n = len(self.limits.buses)
         if not self.uncertainty:
             return np.zeros(len(self.values))
-        return np.abs(np.concatenate([self._response.magnitude[:n, 0], self.uncertainty * self.values[n:]]))
+        spreads: Floats = np.abs(np.concatenate([self._response.magnitude[:n, 0], self.uncertainty * self.values[n:]]))
+        return spreads
 
     @cached_property
     def excess(self) -> Floats:
