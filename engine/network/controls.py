@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
-from ..devices.arithmetic import Phasor, Signal, maximum, minimum
+from ..devices.arithmetic import Complexes, Phasor, Signal, maximum, minimum
 from ..devices.ipfc import SERIES_VOLTAGES, converters
 from ..devices.svc import Svc
 from ..devices.tcsc import FlowTcsc
@@ -112,6 +112,7 @@ class HeldSeriesFlow:
 
     grid: Grid
     tcsc: FlowTcsc
+    target: float
     size = 1
 
     @property
@@ -122,12 +123,19 @@ class HeldSeriesFlow:
     def nodes(self) -> Sequence[int]:
         return self.grid.line(self.tcsc)[1]
 
+    def part_way(self, idle: Complexes, fraction: float) -> HeldSeriesFlow:
+        """With a target between the flow at the voltages `idle` and its own."""
+        line, nodes = self.grid.line(self.tcsc)
+        at_from, at_to = (Phasor(v.real, v.imag) for v in idle[list(nodes)])
+        flow = line.compensated(at_from, at_to, line.built_in)[2]
+        return replace(self, target=flow + fraction * (self.target - flow))
+
     def equations(self, voltages: list[Phasor], unknowns: Sequence[Signal]) -> tuple[list[Phasor], list[Signal]]:
         tcsc, (line, _) = self.tcsc, self.grid.line(self.tcsc)
         low, high = tcsc.compensation_min, tcsc.compensation_max
         compensation = tcsc.compensation + unknowns[0]
         # A step of Newton's may overshoot, but must not reach the resonance at full compensation.
         *currents, flow = line.compensated(voltages[0], voltages[1], minimum(compensation, high + _NUDGE))
-        error = tcsc.direction(line.x) * (tcsc.p_ref_mw / self.grid.base_mva - flow)
+        error = tcsc.direction(line.x) * (self.target - flow)
         powers = [v.times_conjugate(i) for v, i in zip(voltages, currents, strict=True)]
         return powers, [_within_limits(compensation, error, low, high)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -78,23 +78,26 @@ def _voltage_controls(regulation: Regulation) -> list[Control]:
     return controls
 
 
-def _series_controls(grid: Grid) -> list[Control]:
-    return [HeldSeriesFlow(grid, tcsc) for tcsc in grid.tcscs if isinstance(tcsc, FlowTcsc)]
+def _series_controls(grid: Grid) -> list[HeldSeriesFlow]:
+    return [
+        HeldSeriesFlow(grid, tcsc, tcsc.p_ref_mw / grid.base_mva) for tcsc in grid.tcscs if isinstance(tcsc, FlowTcsc)
+    ]
 
 
 def _hold_series_flows(regulation: Regulation, idle: Attempt) -> Attempt:
     """From the solution at the TCSCs' set compensation, since they can move no flow at a flat start."""
-    grid = regulation.scheduled
-    series = _series_controls(grid)
-    controls = [*_voltage_controls(regulation), *series]
-    attempt = _balances(regulation, controls).solve(grid, idle.state, controls)
-    if not attempt.converged:
+    series, others = _series_controls(regulation.scheduled), _voltage_controls(regulation)
+
+    def controls_at(fraction: float) -> list[Control]:
+        return [*others, *(control.part_way(idle.state.voltage, fraction) for control in series)]
+
+    if (attempt := _walk(regulation, idle, controls_at)) is None:
         names = [control.name for control in series]
         raise SetPointError(
             Message("{names} cannot hold the flow: bring p_ref_mw nearer, or set the model to reactance", names=names),
             remedy={f"{name}.model": "reactance" for name in names},
         )
-    return replace(attempt, iterations=idle.iterations + attempt.iterations)
+    return attempt
 
 
 def _balances(regulation: Regulation, controls: Sequence[Control]) -> Balances:
@@ -131,7 +134,7 @@ def _solve_idle(regulation: Regulation) -> Attempt:
 
 
 def _ramp(regulation: Regulation, idle: Attempt, holding: Sequence[Insertion]) -> Attempt | None:
-    """Move the set-points from the idle flows to their values, halving the step when Newton fails."""
+    """The solution with these IPFCs in control."""
     grid = regulation.scheduled
     others = [*_voltage_controls(regulation), *_series_controls(grid)]
     spans = [(i, np.array(converters_at(i, idle.state).held), np.array(_set_points(grid, i))) for i in holding]
@@ -139,7 +142,12 @@ def _ramp(regulation: Regulation, idle: Attempt, holding: Sequence[Insertion]) -
     def controls_at(fraction: float) -> list[Control]:
         return [*others, *(HeldFlows(i, list(a + fraction * (b - a))) for i, a, b in spans)]
 
-    balances = _balances(regulation, controls_at(0))
+    return _walk(regulation, idle, controls_at)
+
+
+def _walk(regulation: Regulation, idle: Attempt, controls_at: Callable[[float], list[Control]]) -> Attempt | None:
+    """Move the set-points from the idle flows to their values, halving the step when Newton fails."""
+    grid, balances = regulation.scheduled, _balances(regulation, controls_at(0))
     state, iterations, reached, step = idle.state, idle.iterations, 0.0, 1.0
     while step >= _SHORTEST_RAMP_STEP:
         fraction = min(reached + step, 1.0)

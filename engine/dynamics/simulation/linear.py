@@ -37,9 +37,12 @@ def linear_response(start: Start, events: Sequence[Event], until_s: float) -> Cu
         times, parts = [np.zeros(1)], [model.at_rest]
         for begin_s, end_s in pairwise(sorted({0.0, until_s, *(time for time in yard.times if time < until_s)})):
             count = int(np.ceil((end_s - begin_s) / spacing_s - 1e-6)) or 1
-            times.append(np.linspace(begin_s, end_s, count + 1))
-            times[-1][0] += min(JUST_AFTER_S, (end_s - begin_s) / 2)
-            parts.append(model.advance(begin_s, (end_s - begin_s) / count, count))
+            instants = np.linspace(begin_s, end_s, count + 1)
+            instants[0] += min(JUST_AFTER_S, (end_s - begin_s) / 2)
+            readings = model.advance(begin_s, (end_s - begin_s) / count, count)
+            first = 0 if begin_s in yard.times else 1
+            times.append(instants[first:])
+            parts.append({quantity: values[first:] for quantity, values in readings.items()})
     values = {quantity: np.concatenate([part[quantity] for part in parts]) for quantity in model.at_rest}
     return Curves(np.concatenate(times), model.instruments.names, values)
 
