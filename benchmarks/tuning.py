@@ -6,6 +6,7 @@ import time
 import warnings
 
 import numpy as np
+from scipy import linalg
 
 from eigengrid.engine import load_case
 from eigengrid.engine.tuning.objective import DampingObjective
@@ -50,11 +51,14 @@ def runs(problem: TuningProblem, search: Search, seeds: int) -> np.ndarray:
 
 
 def report_evaluation(name: str, problem: TuningProblem, x: np.ndarray, rounds: int, watched: int) -> None:
-    """One evaluation, from a point of the box to its score, against NumPy's eigenvalues of the same matrix."""
+    """One evaluation, from a point of the box to its score, against the faster of NumPy's and SciPy's eigvals."""
     objective = DampingObjective(problem, TARGET, 10**9)
     point, a = objective.point(x), problem.loops[""].matrix(x)
-    jobs = (lambda: np.linalg.eigvals(a), lambda: objective(point), lambda: objective.linearize(point, watched))
-    bare, plain, with_gradients = medians(*jobs, rounds=rounds)
+    jobs = (lambda: objective(point), lambda: objective.linearize(point, watched))
+    plain, with_gradients, *both = medians(
+        *jobs, lambda: np.linalg.eigvals(a), lambda: linalg.eigvals(a), rounds=rounds
+    )
+    bare = min(both)
     report(f"{name}, evaluation / eigvals", plain / bare, at_most=1.3, note=f"{len(a)} states, {bare * 1e3:.2f} ms")
     report(f"{name}, evaluation with gradients / eigvals", with_gradients / bare, at_most=3 if len(a) > 500 else None)
 

@@ -1,8 +1,8 @@
 """Phase compensation: the classical design of a damping controller from a mode's residue.
 
 A small controller H moves a mode by R·H(λ). Its leads and lags, centred on the mode's frequency, are spread
-until that points straight to the left, and its gain then gives the length (Pagola, Pérez-Arriaga and
-Verghese, 1989). Which columns are leads, lags and gains is read off H itself, so any model will do.
+until that points straight to the left, and its gain then gives the length. Which columns are leads, lags and
+gains is read off H itself, so any model will do.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""Differential evolution (Storn and Price, 1997), as SciPy implements it."""
+"""Differential evolution, as SciPy implements it."""
 
 from __future__ import annotations
 

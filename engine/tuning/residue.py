@@ -46,7 +46,7 @@ class ResidueDesign(Search):
             own = np.array([group.residues(modes)[:, unit] for group, unit in waiting])
             shares = own / strongest.clip(min=1e-300)
             mode = int((shares.max(axis=0) >= min(0.3, shares.max())).argmax())
-            x = self._design(objective, waiting.pop(int(own[:, mode].argmax())), modes, mode, x, share=1.0)
+            x = self._design(objective, waiting.pop(int(own[:, mode].argmax())), modes, mode, x)
         return x
 
     def _correct(self, objective: DampingObjective, dampers: list[Damper]) -> bool:
@@ -54,19 +54,20 @@ class ResidueDesign(Search):
         x, value = objective.design(objective.best), objective.best_value
         modes = objective.open_modes(x, np.empty(0, dtype=np.intp))
         for damper in _by_residue(dampers, modes)[: self.candidates]:
-            wanted = self._design(objective, damper, modes, 0, x, share=0.0)
+            wanted = self._design(objective, damper, modes, 0, x, is_closed=True)
             for share in (1.0, 0.5, 0.2):
                 if objective(objective.point(x + share * (wanted - x))).value < value - 1e-4:
                     return True
         return False
 
     def _design(
-        self, objective: DampingObjective, damper: Damper, modes: Watched, mode: int, x: Floats, share: float
+        self, objective: DampingObjective, damper: Damper, modes: Watched, mode: int, x: Floats, is_closed: bool = False
     ) -> Floats:
+        """The design with one controller made for one mode. If its loop is closed, the mode already has its shift."""
         group, unit = damper
         chosen = np.full(len(group.group.rows), mode)
         distances = distances_to(min(objective.aim + self.margin, 0.99), modes.eigenvalues[chosen])
-        if not share:
+        if is_closed:
             distances = distances - group.shifts(group.group.parameters(x)[:, None], modes, chosen)[0].real
         return group.enter(group.design(modes, chosen, distances.clip(min=0), passes=3), x, np.array([unit]))
 
