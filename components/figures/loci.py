@@ -43,15 +43,17 @@ def locus(document: Mapping[str, Any], present: Complexes, target: float | None)
                 "hovertemplate": f"{name} = %{{text}}<extra></extra>",
             }
         )
-    window = band(np.concatenate([present, branches[np.isfinite(branches)]]), target)
-    return s_plane(traces, present, target, window=window, uirevision=name)
+    reach = max((y for crossing in crossings if (y := crossing["eigenvalue"][1]) < _DRAWN_BELOW), default=0.0)
+    window = band(np.concatenate([present, branches[np.isfinite(branches)]]), target, reach)
+    return s_plane(traces, present, target, window=window, uirevision=f"{name} {window}")
 
 
 def _branches(values: Any, branches: Complexes, name: str) -> list[Trace]:
     known = np.isfinite(branches)
     ends = np.full((1, branches.shape[1]), complex(np.nan, np.nan))
     path = np.vstack([branches, ends])[:, known.any(axis=0)].T.ravel()
-    path = np.insert(path, np.flatnonzero(np.abs(np.diff(path)) > _LONGEST_LINK) + 1, complex(np.nan, np.nan))
+    leaps = np.abs(np.diff(path)) > _LONGEST_LINK + np.abs(path[1:]) / 4
+    path = np.insert(path, np.flatnonzero(leaps) + 1, complex(np.nan, np.nan))
     at = np.broadcast_to(values[:, None], branches.shape)[known].tolist()
     scale = {"title": {"text": name, "side": "right"}, "thickness": 12, "outlinewidth": 0}
     lines = {"mode": "lines", "line": {"color": translucent("muted", 0.7), "width": 1.5}, "hoverinfo": "skip"}

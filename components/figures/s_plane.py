@@ -34,11 +34,11 @@ class Window(NamedTuple):
         return (self.left <= eigenvalues.real) & (eigenvalues.real <= self.right) & (abs(eigenvalues.imag) <= self.top)
 
 
-def band(eigenvalues: Complexes, target: float | None = None) -> Window:
-    """The window on the modes up to 2.5 Hz. It grows in steps, so that it holds still while the poles move."""
+def band(eigenvalues: Complexes, target: float | None = None, reach: float = 0.0) -> Window:
+    """The window on the modes up to 2.5 Hz, or up to `reach`. It grows in steps, to hold still as poles move."""
     swings = eigenvalues[(eigenvalues.imag > 0) & (eigenvalues.imag <= _BAND_TOP)]
     swings = swings[damping_ratios(swings) < _OSCILLATORY_BELOW]
-    top = 2 * np.ceil(max(1.1 * swings.imag.max(initial=0.0), 6.0) / 2)
+    top = 2 * np.ceil(max(1.1 * swings.imag.max(initial=reach), 6.0) / 2)
     left = min(-0.3 * top, -1.1 * top * _slope(min(target or 0.0, 0.6)), np.floor(1.05 * swings.real.min(initial=0)))
     right = np.clip(np.ceil(2.4 * swings.real.max(initial=0.0)) / 2, 0.1 * top, 0.3 * top)
     return Window(float(left), float(right), float(top))
@@ -103,7 +103,7 @@ def s_plane(
         "xaxis": {"range": [window.left, window.right], "zeroline": False, "showgrid": False},
         "yaxis": {"range": [-0.04 * window.top, window.top], "zeroline": True},
         "shapes": [*_regions(target), *(_line(*line) for line in lines)],
-        "annotations": [*(_label(window, *line) for line in lines), *_unseen(eigenvalues, window)],
+        "annotations": [*_labels(window, sorted(lines)), *_unseen(eigenvalues, window)],
         "margin": {"t": 28, "b": 8},
         "uirevision": "s-plane",
     }
@@ -135,15 +135,21 @@ def _line(ratio: float, is_target: bool) -> dict[str, Any]:
     return {"type": "line", "x0": 0, "y0": 0, "x1": -_FAR * _slope(ratio), "y1": _FAR, "line": style, "layer": "below"}
 
 
-def _label(window: Window, ratio: float, is_target: bool) -> dict[str, Any]:
-    y = min(0.96 * window.top, -0.92 * window.left / _slope(ratio))
+def _labels(window: Window, lines: Sequence[tuple[float, bool]]) -> list[dict[str, Any]]:
+    """At two heights in turn, the target's being the upper, so that they fit a narrow plot."""
+    first = next((i for i, (_, is_target) in enumerate(lines) if is_target), 0)
+    return [_label(window, *line, 0.87 if (i - first) % 2 else 0.96) for i, line in enumerate(lines)]
+
+
+def _label(window: Window, ratio: float, is_target: bool, height: float) -> dict[str, Any]:
+    y = min(height * window.top, -0.88 * window.left / _slope(ratio))
     text = percent(ratio, 0 if round(100 * ratio, 6).is_integer() else 1)
     return {
         "x": -y * _slope(ratio),
         "y": y,
         "text": f"<b>{text}</b>" if is_target else text,
         "font": {"color": colour("good" if is_target else "muted")},
-        "bgcolor": translucent(colour("paper"), 0.7),
+        "bgcolor": translucent("paper", 0.85),
         "showarrow": False,
     }
 

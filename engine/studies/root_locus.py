@@ -26,7 +26,7 @@ from ..schema import Column, columns_of
 
 MOST_POINTS = 201
 _HALVINGS = 5
-_WATCHED_BELOW = 30.0
+_WATCHED_BELOW = 60.0
 """Steps are shortened for eigenvalues of smaller modulus only; the fast ones are far off any plot."""
 _LONGEST_STEP = 0.25
 _MOST_OFFERED = 5000
@@ -177,13 +177,13 @@ def _refine(spectrum: Spectrum, values: list[float], spare: int) -> list[float]:
 
 
 def _step_length(before: Complexes | Message, after: Complexes | Message) -> float:
-    """How far the watched oscillations move from one spectrum to the next."""
+    """How far the watched oscillations move from one spectrum to the next; beyond 10 1/s, relatively."""
     if isinstance(before, Message) or isinstance(after, Message):
         return 0.0 if isinstance(before, Message) and isinstance(after, Message) else np.inf
     rows, columns = linear_sum_assignment(np.abs(before[:, None] - after) ** 2)
     a, b = before[rows], after[columns]
     watched = (np.maximum(np.abs(a), np.abs(b)) < _WATCHED_BELOW) & (np.maximum(a.imag, b.imag) > 0)
-    return float(np.abs(a - b)[watched].max(initial=0.0))
+    return float((np.abs(a - b) / np.maximum(np.abs(a) / 10, 1))[watched].max(initial=0.0))
 
 
 def _gaps(spectrum: Spectrum, values: list[float]) -> Iterator[Gap]:

@@ -1,9 +1,9 @@
 import pytest
+from gestures import choose, click_on, poles_in, press, tab, tune
 from playwright.sync_api import expect
+from support import largest_gap
 
 from eigengrid.engine import modes
-from gestures import choose, click_on, poles_in, press, tab, tune
-from support import largest_gap
 
 
 def test_the_poles_follow_a_drag_which_is_one_step_to_undo(app):

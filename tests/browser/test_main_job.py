@@ -2,17 +2,17 @@
 
 import numpy as np
 import pytest
+from gestures import choose, click_on, plotted, poles_in, press, tune
 from playwright.sync_api import expect
+from support import largest_gap
 
 from eigengrid.engine import load_case, modes
-from gestures import choose, click_on, plotted, poles_in, press, tune
-from support import largest_gap
 
 # A bus whose load changes; the machine that a stabilizer is taken from, tried on, and given back to; two IPFC sites.
 STORIES = {
     "two-area": ("8", "G2", "G1", ("8", "7-8a", "9-8a"), ("7", "7-8b", "7-8c")),
     "new-england": ("20", "G9", "G6", ("26", "26-27", "26-29"), ("37", "37-34", "37-36")),
-    "south-brazil": ("36", "G3", "G5", ("33", "33-36", "11-33"), ("25", "25-36", "11-25")),
+    "south-brazil": ("21", "G3", "G5", ("33", "33-36", "11-33"), ("25", "25-36", "11-25")),
 }
 
 

@@ -1,10 +1,11 @@
 import pytest
+from gestures import choose, plotted, poles_in, press, tab
 from playwright.sync_api import expect
+from support import largest_gap
 
 from eigengrid.components.text.verdict import percent
+from eigengrid.components.widgets import sweep
 from eigengrid.engine import load_case, modes
-from gestures import choose, plotted, poles_in, press, tab
-from support import largest_gap
 
 
 def test_choosing_a_mode_and_a_model(app):
@@ -64,3 +65,12 @@ def test_scenarios_name_the_worst_and_what_gave_way(app):
     (ringed,) = poles_in(app, "modes-scenarios", trace=-1)
     expect(findings).to_contain_text(f"with {percent(-ringed.real / abs(ringed))}")
     app.axe()
+
+
+def test_a_locus_too_long_to_wait_for_goes_through_the_queue(app, monkeypatch):
+    monkeypatch.setattr(sweep, "_PATIENCE_S", 0)
+    app.open("/modes?case=single-machine")
+    tab(app, "Root locus")
+    expect(app.page.locator("#locus-findings")).to_contain_text("on request")
+    app.page.click("#locus-start")
+    expect(app.page.locator("#locus-findings")).to_contain_text("Above PSS1.k = 1.2054", timeout=120_000)

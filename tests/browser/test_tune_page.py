@@ -1,6 +1,5 @@
-from playwright.sync_api import expect
-
 from gestures import choose, plotted, press, tune
+from playwright.sync_api import expect
 
 
 def curve_lengths(app):

@@ -45,8 +45,12 @@ def face(case: Case, view: View) -> Face:
             allowDeselect=False,
         ),
         row(
-            dmc.NumberInput(id="locus-low", label=say("From"), value=LOW.of(view), debounce=500, hideControls=True),
-            dmc.NumberInput(id="locus-high", label=say("To"), value=HIGH.of(view), debounce=500, hideControls=True),
+            dmc.NumberInput(
+                id="locus-low", label=say("First value"), value=LOW.of(view), debounce=500, hideControls=True
+            ),
+            dmc.NumberInput(
+                id="locus-high", label=say("Last value"), value=HIGH.of(view), debounce=500, hideControls=True
+            ),
             className="fields",
         ),
         _SWEEP.controls(say("Trace the locus")),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -13,7 +14,8 @@ from ....engine.messages import InputError, Message
 from ....engine.schema import Column
 from ....engine.tuning.scenarios import chosen_scenarios
 from ....engine.tuning.searches import SEARCHES
-from ...frame import CASE, VIEW_NOW, View, ViewKey, callback, link, note, row, section
+from ...frame import CASE, NETWORK, VIEW_NOW, View, ViewKey, button, callback, link, note, row, section
+from ...frame.parts import attributes
 from ...text import say
 from ...widgets.focus import TARGET, number_in
 from ...widgets.long_run import LongRun
@@ -46,7 +48,7 @@ def essentials(view: View) -> list[Any]:
             number(BUDGET, say("Evaluations"), allowDecimal=False),
             className="fields",
         ),
-        html.Div(id="tune-lacking"),
+        html.Div(id="tune-lacking", className="stack"),
     ]
 
 
@@ -88,14 +90,19 @@ def _setting(algorithm: str, column: Column) -> Any:
     return dmc.NumberInput(allowDecimal=column.kind is float, hideControls=True, **props)
 
 
-@callback(Output("tune-lacking", "children"), Output("tune-all_scenarios", "description"), CASE, PLACE.input)
-def _check(case: Case, place: Any) -> tuple[Any, str]:
+@callback(
+    Output("tune-lacking", "children"), Output("tune-all_scenarios", "description"), CASE, PLACE.input, NETWORK.input
+)
+def _check(case: Case, place: Any, network: str) -> tuple[Any, str]:
+    notes = []
+    if not case.rows(Bound) and not place:
+        text = say("There is nothing to tune: add a stabilizer or a row of bounds, or let the search add stabilizers.")
+        notes.append(note([text, " ", link(say("Controllers"), "/controllers")], "warn"))
+    if network != "full":
+        notes.append(note(say("Tuning uses the full network, while the verdict above is for series-only."), "warn"))
+        notes.append(button(say("Use the full network"), **attributes(data_view=json.dumps({"network": "full"}))))
     count = len(chosen_scenarios(case, ["table"]))
-    scenarios = say("Scenarios in this case: {count}. Add sets under Modes, Scenarios.", count=count)
-    if case.rows(Bound) or place:
-        return None, scenarios
-    text = say("There is nothing to tune: add a stabilizer or a row of bounds, or let the search add stabilizers.")
-    return note([text, " ", link(say("Controllers"), "/controllers")], "warn"), scenarios
+    return notes, say("Scenarios in this case: {count}. Add sets under Modes, Scenarios.", count=count)
 
 
 @RUN.starts(VIEW_NOW, State(_SETTINGS, "id"), State(_SETTINGS, "value"))
