@@ -33,7 +33,7 @@ def to_mat(model: LinearModel) -> bytes:
     from scipy.io import savemat
 
     file = BytesIO()
-    savemat(file, _with_names_as(object, model), do_compression=True, oned_as="column")
+    savemat(file, _with_names_as(object, model), do_compression=True, oned_as="column")  # type: ignore[arg-type]
     return file.getvalue()
 
 

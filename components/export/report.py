@@ -27,7 +27,8 @@ _DIGITS = 6
 _DRAW = """
 for (const source of document.querySelectorAll("figure script")) {
   const { data, layout } = JSON.parse(source.textContent);
-  Plotly.newPlot(source.previousElementSibling, data, layout, { responsive: true, displaylogo: false, showSendToCloud: false });
+  const config = { responsive: true, displaylogo: false, showSendToCloud: false };
+  Plotly.newPlot(source.previousElementSibling, data, layout, config);
 }
 addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((folded) => (folded.open = true)));
 """
@@ -76,7 +77,8 @@ def _item(item: str | Table | Figure | Drawing) -> str:
         return _table(item)
     if isinstance(item, Drawing):
         # As an image, its styles and ids cannot meet those of another.
-        picture = f'<img alt="{escape(item.title)}" src="data:image/svg+xml;base64,{base64.b64encode(item.svg.encode()).decode()}">'
+        source = base64.b64encode(item.svg.encode()).decode()
+        picture = f'<img alt="{escape(item.title)}" src="data:image/svg+xml;base64,{source}">'
     else:
         source = to_json_plotly(item.figure).replace("<", "\\u003c")
         picture = f'<div class="plot"></div><script type="application/json">{source}</script>'

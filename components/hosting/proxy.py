@@ -30,4 +30,4 @@ def install(server: Flask) -> None:
             environ["PATH_INFO"] = f"/{path[len(prefix) :]}"
         return application(environ, start_response)
 
-    server.wsgi_app = under_prefix  # type: ignore[method-assign, assignment]
+    server.wsgi_app = under_prefix  # type: ignore[method-assign]

@@ -50,7 +50,8 @@ def _dialog() -> html.Div:
         html.Div(address, className="share-address"),
         html.P(
             say(
-                "It opens this case, page and results as they are now. Each visitor edits a copy of their own, and can watch a run but not cancel it."
+                "It opens this case, page and results as they are now. "
+                "Each visitor edits a copy of their own, and can watch a run but not cancel it."
             ),
             className="muted",
         ),
@@ -97,7 +98,8 @@ def _reach(origin: str) -> html.Div | None:
     if urlsplit(origin).hostname not in _THIS_COMPUTER:
         return None
     advice = say(
-        "This address works only on this computer. For a class, start with “eigengrid serve --host 0.0.0.0” and open the page by this computer's name on the network."
+        "This address works only on this computer. For a class, start with “eigengrid serve --host 0.0.0.0” "
+        "and open the page by this computer's name on the network."
     )
     return note(advice, "warn")
 

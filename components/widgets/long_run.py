@@ -89,8 +89,9 @@ class LongRun:
             @action(Output(f"{self.name}-clear", "hidden"), pressed, self._tickets.state, CASE_NOW, *states)
             def start(_: int, tickets: Any, case: Case, *values: Any) -> bool:
                 request = prepare(case, *values)
+                case, options = request if isinstance(request, tuple) else (case, request)
                 try:
-                    self._start(*(request if isinstance(request, tuple) else (case, request)), tickets_in(tickets))
+                    self._start(case, options, tickets_in(tickets))
                 except TooManyRunsError as error:
                     notify(error.message, "bad")
                     return False

@@ -57,6 +57,15 @@ def test_an_upgrade_that_fails_changes_nothing(tmp_path, monkeypatch):
     assert open_link(store, link)
 
 
+def test_the_manuals_backup_holds_what_is_still_in_the_log(tmp_path):
+    store, restored = Store(tmp_path), Store(tmp_path / "restored")
+    restored.folder.mkdir()
+    with closing(store.open()) as db:
+        link = share(store)
+        db.execute("VACUUM INTO ?", (str(restored.path),))
+    assert open_link(restored, link) == open_link(store, link) is not None
+
+
 @contextmanager
 def read_only(folder):
     """Permissions do not bind root, who therefore stands aside."""
