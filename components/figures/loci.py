@@ -37,7 +37,7 @@ def locus(document: Mapping[str, Any], present: Complexes, target: float | None)
                 "x": [0.0] * len(crossings),
                 "y": [crossing["eigenvalue"][1] for crossing in crossings],
                 "text": [f"<b>{crossing['value']:.4g}</b>" for crossing in crossings],
-                "textposition": "top right",
+                "textposition": "bottom right",
                 "textfont": {"color": colour("bad")},
                 "marker": {"symbol": "diamond", "size": 14, "color": colour("bad")},
                 "hovertemplate": f"{name} = %{{text}}<extra></extra>",

@@ -81,7 +81,7 @@ def _names(phasors: Mapping[str, complex]) -> dict[str, Any]:
         for side in (1j, -1j):
             place = tip + 0.16 * side * (1 if tip.real >= 0 else -1) * tip / max(abs(tip), 1e-9)
             is_free = all(abs((place - p).real) > 0.34 or abs((place - p).imag) > 0.2 for p in places.values())
-            if is_free and abs(tip) > 0.1 and len(places) < _MOST_NAMES:
+            if is_free and abs(tip) > 0.25 and len(places) < _MOST_NAMES:
                 places.setdefault(name, place)
     return {
         "type": "scatterpolar",
@@ -89,6 +89,7 @@ def _names(phasors: Mapping[str, complex]) -> dict[str, Any]:
         "r": [abs(place) for place in places.values()],
         "theta": [float(np.angle(place, deg=True)) for place in places.values()],
         "text": [plain(name) for name in places],
+        "textfont": {"size": 12},
         "hoverinfo": "skip",
     }
 

@@ -37,14 +37,16 @@ def convergence(history: Sequence[Sequence[float]], target: float | None) -> dic
 
 
 def _heading(text: str) -> dict[str, Any]:
-    return {"text": plain(text), "x": 0, "xref": "paper", "font": {"size": 15}}
+    """The layout for a title that stays clear of the download buttons."""
+    place = {"x": 0.02, "y": 1, "yref": "paper", "yanchor": "bottom", "pad": {"b": 8}}
+    return {"title": {"text": f"<b>{plain(text)}</b>", "font": {"size": 14}, **place}, "margin": {"t": 54, "b": 8}}
 
 
 def planes(before: Modes, after: Modes, target: float | None) -> list[dict[str, Any]]:
     """Two s-planes with one window."""
     window = band(np.concatenate([before.eigenvalues, after.eigenvalues]), target)
     return [
-        s_plane([poles(found.eigenvalues)], found.eigenvalues, target, window=window, title=_heading(title))
+        s_plane([poles(found.eigenvalues)], found.eigenvalues, target, window=window, **_heading(title))
         for found, title in (
             (before, f"{say('Before')} · {say(verdict(before))}"),
             (after, f"{say('After')} · {say(verdict(after))}"),
@@ -62,7 +64,7 @@ def responses(before: Modes, after: Modes, signal: str) -> list[dict[str, Any]]:
     for table, when in zip(tables, (say("Before"), say("After")), strict=True):
         drawn = response(table, say("Speed swing (pu)"))
         title = say("{when} · 0.01 pu step in {signal}", when=when, signal=signal)
-        drawn["layout"] |= {"title": _heading(title), "legend": {"orientation": "v", "x": 1, "yanchor": "top"}}
+        drawn["layout"] |= {**_heading(title), "legend": {"orientation": "v", "x": 1, "yanchor": "top"}}
         if max(peaks) < 20 * min(peaks):
             drawn["layout"]["yaxis"]["range"] = [-1.05 * max(peaks), 1.05 * max(peaks)]
         figures.append(drawn)

@@ -39,7 +39,8 @@ class Tabs:
     def _face(self, tab: str, case: Case, view: View) -> Face:
         picture, panel, sentence = self._tabs[tab].build(case, view)
         # The key keeps React from reusing one tab's plots and inputs for another's.
-        return Face(*(html.Div(part, className="tab-part", key=tab) for part in (picture, panel)), sentence)
+        picture, panel = (html.Div(part, className="tab-part", key=tab) for part in (picture, panel))
+        return Face(picture, panel, sentence)
 
     def layout(self, case: Case, view: View, tools: Any = None) -> html.Div:
         page, tab = self._page, self._key.of(view)

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from ..case.case import Case
 from ..case.editing import default_bounds, free_name
 from ..case.rows import Bound, Branch
 from ..case.signals import parse_measurement
 from ..case.tables import TABLES
 from ..case.topology import live_generators
+from ..devices.device import Device
 from ..devices.exciters import Exciter
 from ..devices.generators import Generator
 from ..devices.ipfc import Ipfc
 from ..devices.stabilizers import Pod, Stabilizer
 from ..messages import InputError, Message
-from ..schema import Row, columns_of
+from ..schema import columns_of
 from .load_flow import solve
 from .operating_point import converters_at
 
 
-def with_device(case: Case, *devices: Row) -> Case:
+def with_device(case: Case, *devices: Device) -> Case:
     """The case with new devices, each with its default bounds."""
     return case.with_rows(*devices, *(bound for device in devices for bound in default_bounds(device)))
 
@@ -53,12 +56,12 @@ def change_stabilizer_model(case: Case, name: str, model: str) -> Case:
     return with_device(unbound, _stabilizer(name, old.generator, model))
 
 
-def _stabilizer(name: str, generator: str, model: str) -> Row:
+def _stabilizer(name: str, generator: str, model: str) -> Device:
     models = TABLES[Stabilizer.table].models
     if model not in models:
         choices = {"column": "model", "value": model, "names": list(models)}
         raise InputError(Message("{column} is '{value}'; the choices are {names}", **choices))
-    return models[model].typical(stabilizer=name, generator=generator)
+    return cast("Device", models[model].typical(stabilizer=name, generator=generator))
 
 
 def _require_exciter(case: Case, generator: str) -> None:

@@ -22,7 +22,7 @@ from ..dynamics.system import Network
 from ..messages import EigengridError, InputError, Message, SolveError
 from ..network.load_flow import solve
 from ..progress import Report, silently
-from ..schema import Column, columns_of
+from ..schema import Column, Row, columns_of
 
 MOST_POINTS = 201
 _HALVINGS = 5
@@ -111,7 +111,7 @@ def root_locus(
 def sweepable(case: Case) -> list[str]:
     """The numbers of a case that bear on its modes: the controllers', then the machines', then the network's."""
     devices = sorted(case.rows(Device), key=lambda device: (device.stage, isinstance(device, Generator)))
-    cells = [(device, name) for device in devices for name in adjustable(device)]
+    cells: list[tuple[Row, str]] = [(device, name) for device in devices for name in adjustable(device)]
     cells += [(bus, name) for bus in case.buses for name in _BUS_COLUMNS if getattr(bus, name)]
     cells += [(branch, "x_pu") for branch in case.branches]
     return [case.parameter_name(row, name) for row, name in cells[:_MOST_OFFERED]]
@@ -139,7 +139,7 @@ def usual_range(case: Case, parameter: str) -> tuple[float, float]:
     elif column.name == "v_set_pu":
         low, high = 0.95, 1.05
     else:
-        low, high = sorted((now / 20, now * 2)) if now else (0.0, 1.0)
+        low, high = sorted((now / 20, now * (5 if column.unit == "s" else 2))) if now else (0.0, 1.0)
     low, high = min(low, now), max(high, now)
     return float(low), float(high if high > low else low + max(abs(low), 1.0))
 

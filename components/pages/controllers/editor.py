@@ -15,6 +15,7 @@ from ....engine.devices.device import Device
 from ....engine.messages import EigengridError
 from ....engine.network.placing import change_stabilizer_model, hold_present_flows
 from ....engine.runs.run import digest
+from ....engine.schema import Row
 from ....engine.studies.siting import KINDS, site_of
 from ...diagram import diagram
 from ...figures.block_diagram import block_diagram
@@ -71,7 +72,7 @@ def _chosen(case: Case, selected: Any) -> Device | None:
     return next(wanted, devices[0] if devices else None)
 
 
-def title(device: Device) -> str:
+def title(device: Row) -> str:
     if device.table == "exciters":
         return say("Exciter of {name}", name=device.id)
     if device.table == "governors":

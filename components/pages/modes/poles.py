@@ -9,11 +9,14 @@ from dash import Input, Output, html
 from ....engine.case.case import Case
 from ...figures.modes import compass, participation, spectrum
 from ...figures.theme import graph
-from ...frame import CASE, CASE_NOW, NETWORK, View, action, callback, modes_of, note
+from ...frame import CASE, CASE_NOW, NETWORK, View, action, callback, is_presenting, modes_of, note
 from ...text import say
 from ...widgets.focus import MODE, TARGET, blame, caption, choose, chosen_mode, mode_table, target_of
 from ...widgets.results import result_table
 from ...widgets.tabs import Face
+
+_WIDTHS = (48, 54, 72, 80, 64, 62)
+"""In pixels. The usual widths, which allow for the fastest pole, would push the eigenvalue out of view."""
 
 
 def face(case: Case, view: View) -> Face:
@@ -64,6 +67,8 @@ def _draw_details(case: Case, network: str, wanted: Any) -> tuple[Any, ...]:
         selectable=True,
         selectedRows={"ids": [str(list(found).index(mode))]},
     )
+    for column, width in zip(table.children[0].columnDefs, _WIDTHS, strict=True):
+        column |= {"minWidth": width * (1.4 if is_presenting() else 1), "flex": width}
     return table, caption(mode), participation(found.participation(mode)), compass(found.shape(mode))
 
 

@@ -46,7 +46,7 @@ def _draw(changed: Any, wanted: Any) -> tuple[Any, Any, bool]:
     run = RUN.read(changed)
     if run is None or not run.result:
         return None, None, True
-    plots = [graph(f"tune-{name}", title, 330, figure=drawn) for name, (title, drawn) in figures(run, wanted).items()]
+    plots = [graph(f"tune-{name}", title, 350, figure=drawn) for name, (title, drawn) in figures(run, wanted).items()]
     headers = {
         "parameter": say("Parameter"),
         "before": say("Before"),

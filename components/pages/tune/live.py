@@ -63,9 +63,9 @@ def run_target(run: Run) -> float | None:
     Input(RUN.changed, "data"),
 )
 def _prepare(case: Case, wanted: Any, ticket: Any, changed: Any) -> tuple[dict[str, Any], list[dict[str, str]]]:
-    run, *earlier = RUN.history(changed) or [None]
-    earlier = [other for other in earlier if other and other.count and not other.active]
-    other = next((other for other in earlier if other and other.ticket == ticket), None)
+    runs = RUN.history(changed)
+    run, earlier = next(iter(runs), None), [other for other in runs[1:] if other.count and not other.active]
+    other = next((other for other in earlier if other.ticket == ticket), None)
     target = run_target(run) if run else target_of(wanted)
     before = modes_of(run.case if run else case).eigenvalues
     finals = [r.events(after=r.count - 1) for r in (run, other) if r and r.count and not r.active]
@@ -79,7 +79,7 @@ def _prepare(case: Case, wanted: Any, ticket: Any, changed: Any) -> tuple[dict[s
         "styles": [_style(shown, series(i)) for i, shown in enumerate((run, other)) if shown],
         "overlay": other.events() if other else [],
     }
-    offers = [{"value": r.ticket, "label": f"{i}. {run_title(r)}"} for i, r in enumerate(earlier, 1) if r]
+    offers = [{"value": r.ticket, "label": f"{i}. {run_title(r)}"} for i, r in enumerate(earlier, 1)]
     return canvas, [{"value": "", "label": say("No overlay")}, *offers]
 
 

@@ -33,7 +33,12 @@ def run(case: Case, options: Options, report: Report) -> list[dict[str, Any]]:
 
 def _summary(condition: Condition, network: Network) -> dict[str, Any]:
     """Its `eigenvalues` are the least damped of the upper half plane, in order."""
-    summary = {"scenario": condition.name, "note": condition.note, "min_damping": None, "eigenvalues": []}
+    summary: dict[str, Any] = {
+        "scenario": condition.name,
+        "note": condition.note,
+        "min_damping": None,
+        "eigenvalues": [],
+    }
     if condition.point is None:
         return summary
     try:
