@@ -65,8 +65,7 @@ def tune(
     """Tune the controllers, within the case's bounds, until every mode has the target's damping."""
     sets, given = parse_scenarios(scenarios), parse_settings(settings)
     options = Options(algorithm.lower(), parse_target(target), seed, max_evaluations, given, sets, lower_gains, place)
-    nothing = {"reached": False, "min_damping": None, "evaluations": 0, "seconds": 0.0, "parameters": {}}
-    with failing_with(as_json, **nothing):
+    with failing_with(as_json, reached=False, min_damping=None, evaluations=0, seconds=0.0, parameters={}):
         opened = open_case(case, changes, dyr)
         with progress_bar(f"Tuning by {options.algorithm}") as report:
             result = tuning.tune(opened, **options.to_json(), report=report)
@@ -109,7 +108,8 @@ def parse_settings(given: list[str] | None) -> dict[str, str]:
 
 
 def _print_document(result: TuningResult) -> None:
-    document = result.to_json() | {"summary": str(result.summary), "notes": [str(note) for note in result.notes]}
+    document = result.to_json()
+    document.update(summary=str(result.summary), notes=[str(note) for note in result.notes])
     for row, scenario in zip(document["scenarios"], result.scenarios, strict=False):
         row["note"] = scenario.note and str(scenario.note)
     print_json(document)

@@ -51,7 +51,7 @@ _DIGITS = {"median_evaluations": 0, "p95_evaluations": 0, "median_seconds": 3, "
 def layout(case: Case, view: View) -> html.Div:
     plots = {"bands": say("Convergence"), "evaluations": say("Evaluations"), "seconds": say("Time")}
     plots["min_damping"] = say("Damping")
-    ticks = [dmc.Checkbox(value=name, label=f"{name}: {say(search.title)}") for name, search in SEARCHES.items()]
+    ticks = [dmc.Checkbox(value=name, label=say(search.title)) for name, search in SEARCHES.items()]
     experiment = section(
         say("Experiment"),
         dmc.CheckboxGroup(dmc.Stack(ticks, gap=6), id="compare-algorithms", value=_chosen(view)),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
+from threading import get_ident
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -106,7 +107,7 @@ def compare(
     """
     plans = plan(algorithms, target, seeds, max_evaluations, settings, scenarios)
     document = to_json(case)
-    _problem(document, tuple(scenarios))  # what cannot be tuned is refused here, and not by every worker
+    _problem(document, tuple(scenarios), get_ident())  # what cannot be tuned is refused here, and not by every worker
     tasks = [(document, replace(options, seed=seed)) for seed in range(seeds) for options in plans]
     trials: list[Trial] = []
     for _, trial in run_tasks(_run_trial, tasks, workers=workers, scheduler=scheduler, report=report):
@@ -136,15 +137,15 @@ def plan(
     return [Options(name, target, 0, max_evaluations, settings.get(name), scenarios) for name in names]
 
 
-@lru_cache(maxsize=1)
-def _problem(document: str, sets: tuple[str, ...]) -> TuningProblem:
-    """A worker builds the problem once for all its trials."""
+@lru_cache(maxsize=4)
+def _problem(document: str, sets: tuple[str, ...], thread: int) -> TuningProblem:
+    """The problem is built once for many trials, but for each thread: it evaluates one design at a time."""
     case = from_json(document)
     return TuningProblem(case, chosen_scenarios(case, sets))
 
 
 def _run_trial(task: tuple[str, Options], report: Report) -> Trial:
     document, options = task
-    result = design(_problem(document, tuple(options.scenarios)), options, report)
+    result = design(_problem(document, tuple(options.scenarios), get_ident()), options, report)
     figures = (result.reached, result.min_damping, result.evaluations, result.seconds)
     return Trial(options.algorithm, options.seed, *figures, result.history)

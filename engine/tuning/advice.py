@@ -34,7 +34,7 @@ def stabilizer_sites(modes: Modes, mode: Mode) -> pd.DataFrame:
 
     case = modes.model.equilibrium.point.case
     placed = {row.generator: row.id for row in case.rows(Stabilizer) if row.in_service}
-    factors = modes.participation(mode)
+    factors = dict(zip(modes.model.states, modes.participation(mode), strict=True))
     speeds = {name.removesuffix(".speed"): factor for name, factor in factors.items() if name.endswith(".speed")}
     largest = max(speeds.values(), default=0.0) or 1.0
     rows = [
@@ -124,7 +124,7 @@ def pod_signals(modes: Modes, mode: Mode, device: str) -> pd.DataFrame:
     # The meters add no state, so the same mode serves the model that has them.
     metered = linearize(modes.model.equilibrium.point, network=modes.model.network, measured=[*kinds[0], *kinds[2]])
     seen, moved = mode_vectors(replace(modes, model=metered), mode)
-    rows = []
+    rows: list[tuple[str, float, float, bool]] = []
     for buses in kinds:
         residues = seen[[metered.place(signal) for signal in buses]] * moved[metered.place(f"{device}.v_sup")]
         sizes = np.abs(residues) / (np.abs(residues).max(initial=0.0) or 1.0)

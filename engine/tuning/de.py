@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from ..devices.arithmetic import Floats
 from ..messages import Message
 from ..schema import column
 from .search import Objective, Search
@@ -26,12 +27,15 @@ class DifferentialEvolution(Search):
         import scipy.optimize  # noqa: F401
 
     def explore(self, objective: Objective, random: np.random.Generator) -> None:
-        from scipy.optimize import differential_evolution
+        from scipy.optimize import Bounds, differential_evolution
+
+        def value(point: Floats) -> float:
+            return objective(point.clip(0, 1)).value
 
         while True:  # SciPy returns only once the population has collapsed to one value
             differential_evolution(
-                lambda point: objective(point.clip(0, 1)).value,
-                [(0.0, 1.0)] * objective.size,
+                value,
+                Bounds(np.zeros(objective.size), np.ones(objective.size)),
                 strategy=self.strategy,
                 maxiter=objective.budget,
                 tol=0,

@@ -7,10 +7,13 @@ from contextlib import suppress
 import numpy as np
 
 from ..devices.arithmetic import Floats
-from .gradient import modes_to_watch, remembering
+from .gradient import modes_to_watch
 from .objective import DampingObjective
 from .search import Finished
+from .slsqp import remembering, slsqp
 
+_ITERATIONS = 60
+_BOLDNESS = 0.1
 _CUSHION = 2e-5
 """SLSQP nears its constraints from outside, so they are set this much above the target."""
 
@@ -21,8 +24,6 @@ def lower_gains(objective: DampingObjective, x: Floats, target: float) -> Floats
     Time constants stay as they are: a longer lead would only take the gain's place. The evaluations are
     counted by the `objective`, and every design that is kept meets the target.
     """
-    from scipy.optimize import Bounds, minimize
-
     problem = objective.problem
     gains = np.flatnonzero([variable.is_gain for variable in problem.variables])
     if not len(gains) or objective.evaluations >= objective.budget:
@@ -46,13 +47,5 @@ def lower_gains(objective: DampingObjective, x: Floats, target: float) -> Floats
         return ratios - target - _CUSHION, slopes[:, gains] * span
 
     with suppress(Finished):
-        minimize(
-            lambda shares: (0.1 * weights @ shares, 0.1 * weights),
-            start,
-            jac=True,
-            method="SLSQP",
-            bounds=Bounds(0, 1),
-            constraints={"type": "ineq", "fun": lambda s: margins(s)[0], "jac": lambda s: margins(s)[1]},
-            options={"maxiter": 60, "ftol": 1e-6},
-        )
+        slsqp(_BOLDNESS * weights, margins, start, np.zeros(len(gains)), np.ones(len(gains)), _ITERATIONS)
     return best[-1][1]

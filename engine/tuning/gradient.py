@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -12,6 +12,7 @@ from ..devices.arithmetic import Floats
 from ..messages import Message
 from ..schema import column
 from .search import Objective, Search, SmoothObjective
+from .slsqp import remembering, slsqp
 
 _NUDGE = 0.01
 _WIDEST_SCATTER = 0.4
@@ -24,19 +25,6 @@ class Stalled(Exception):  # noqa: N818  (the normal end of a descent)
 def modes_to_watch(variables: int) -> int:
     """A dozen, or on a large grid a little more than one for each stabilizer of three parameters."""
     return max(12, 2 * variables // 5)
-
-
-def remembering(function: Callable[[Floats], tuple[Floats, Floats]]) -> Callable[[Floats], tuple[Floats, Floats]]:
-    """The function, evaluated once for a point whose values and slopes SLSQP asks for in turn."""
-    last: dict[bytes, tuple[Floats, Floats]] = {}
-
-    def remembered(point: Floats) -> tuple[Floats, Floats]:
-        if (key := point.tobytes()) not in last:
-            last.clear()
-            last[key] = function(point.round(7).clip(0, 1))  # SLSQP stops a rounding error short of a bound
-        return last[key]
-
-    return remembered
 
 
 class GradientSearch(Search):
@@ -73,8 +61,6 @@ class GradientSearch(Search):
 
     def descend(self, objective: SmoothObjective, start: Floats) -> None:
         """Minimise t subject to every function being at most t, until that stalls."""
-        from scipy.optimize import Bounds, minimize
-
         watched = self.modes or modes_to_watch(objective.size)
         lowest: list[float] = []
 
@@ -88,24 +74,13 @@ class GradientSearch(Search):
                     raise Stalled
             return self.boldness * values, self.boldness * slopes
 
-        n = objective.size
-        by_t = np.eye(1, n + 1, n)[0]
-        t = linearized(start)[0].max()
-        ones = np.ones((len(linearized(start)[0]), 1))
+        def margins(z: Floats) -> tuple[Floats, Floats]:
+            values, slopes = linearized(z[:-1])
+            return z[-1] - values, np.hstack([-slopes, np.ones((len(values), 1))])
+
+        # With t bounded just past the goal, a step is no longer than it takes to get there.
+        n, least = objective.size, self.boldness * (objective.goal - self.overshoot)
+        low, high = np.append(np.zeros(n), least), np.append(np.ones(n), np.inf)
         with suppress(Stalled):
-            minimize(
-                lambda z: (z[n], by_t),
-                np.append(start, t),
-                jac=True,
-                method="SLSQP",
-                bounds=Bounds(
-                    np.append(np.zeros(n), self.boldness * (objective.goal - self.overshoot)),
-                    np.append(np.ones(n), np.inf),
-                ),
-                constraints={
-                    "type": "ineq",
-                    "fun": lambda z: z[n] - linearized(z[:n])[0],
-                    "jac": lambda z: np.hstack([-linearized(z[:n])[1], ones]),
-                },
-                options={"maxiter": objective.budget, "ftol": 1e-8},
-            )
+            first = np.append(start, linearized(start)[0].max())
+            slsqp(np.append(np.zeros(n), 1.0), margins, first, low, high, objective.budget)

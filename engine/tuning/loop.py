@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -111,8 +112,8 @@ class Loop:
         order = order[ratios[order].argsort(kind="stable")[:count]]
         # LAPACK holds a pair's vector in two real columns.
         is_pair = spectrum.imag[order] > 0
-        psi = (left[:, order] - 1j * is_pair * left[:, order + is_pair]).T
-        phi = right[:, order] + 1j * is_pair * right[:, order + is_pair]
+        psi: Any = (left[:, order] - 1j * is_pair * left[:, order + is_pair]).T
+        phi: Any = right[:, order] + 1j * is_pair * right[:, order + is_pair]
         # Dividing by the matrix ψ·φ, and not its diagonal, keeps the vectors of repeated eigenvalues apart.
         try:
             psi = np.linalg.solve(psi @ phi, psi)

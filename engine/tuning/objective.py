@@ -65,7 +65,8 @@ class DampingObjective(SmoothObjective):
         """The parameters at a point of the unit box."""
         if self._growth is not None:
             point = np.expm1(self._growth * point) / np.expm1(self._growth)
-        return np.minimum(self.problem.low + point * self._span, self.problem.high)
+        x: Floats = np.minimum(self.problem.low + point * self._span, self.problem.high)
+        return x
 
     def point(self, x: Floats) -> Floats:
         """The point of the unit box nearest to a design."""

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from numbers import Integral, Real
 from typing import Any, Literal
 
-from ..case.cells import suggestion
 from ..messages import InputError, Message
 from .scenarios import SETS
 from .search import Search
@@ -54,16 +53,6 @@ class Options:
         if not isinstance(self.settings or {}, Mapping):
             raise InputError(Message("the settings must be names with their values"))
         self.search()
-
-    @classmethod
-    def from_json(cls, document: Mapping[str, Any]) -> Options:
-        names = [field.name for field in fields(cls)]
-        for name in document:
-            if name not in names:
-                raise InputError(
-                    Message("there is no setting {name}; {hint}", name=name[:40], hint=suggestion(name, names))
-                )
-        return cls(**document)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"settings": self.search().cells(), "scenarios": list(self.scenarios)}

@@ -120,7 +120,7 @@ def _acting_rows(system: System) -> set[tuple[str, str]]:
     for part in system.parts:
         if part.group.device.stage == Stage.SUPPLEMENTARY:
             is_heard = (is_read[part.writes] & (part.writes >= system.first_signal)).any(axis=0)
-            rows -= {row for row, heard in zip(rows_of(part.group), is_heard, strict=True) if not heard}
+            rows -= {rows_of(part.group)[unit] for unit in np.flatnonzero(~is_heard)}
     return rows
 
 

@@ -12,6 +12,9 @@ from .loop import Watched
 from .objective import DampingObjective
 from .search import Objective, Search
 
+_SAY_IN_A_MODE = 0.3
+"""The share of a mode's largest residue that a controller needs in order to be designed for it."""
+
 Damper = tuple[Dampers, int]
 """A group, and one of its units."""
 
@@ -39,13 +42,13 @@ class ResidueDesign(Search):
         waiting = list(dampers)
         while waiting and objective.evaluations + 1 < objective.budget:
             modes = objective.open_modes(x, np.concatenate([group.outputs[:, unit] for group, unit in waiting]))
-            if not (ranked := _by_residue(waiting, modes)):
+            if not len(modes.eigenvalues):
                 break
             # A mode that a controller in place can do more for is left to its correction.
             strongest = np.array([group.residues(modes)[:, unit] for group, unit in dampers]).max(axis=0)
             own = np.array([group.residues(modes)[:, unit] for group, unit in waiting])
             shares = own / strongest.clip(min=1e-300)
-            mode = int((shares.max(axis=0) >= min(0.3, shares.max())).argmax())
+            mode = int((shares.max(axis=0) >= min(_SAY_IN_A_MODE, shares.max())).argmax())
             x = self._design(objective, waiting.pop(int(own[:, mode].argmax())), modes, mode, x)
         return x
 

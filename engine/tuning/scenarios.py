@@ -137,7 +137,7 @@ def scenario_modes(
     for scenario in chosen_scenarios(case, ["table"]) if scenarios is None else scenarios:
         condition = realize(case, scenario)
         try:
-            modes = condition.point and analyse(linearize(condition.point, loads=loads, network=network))
+            modes = analyse(linearize(condition.point, loads=loads, network=network)) if condition.point else None
             found.append(ScenarioModes(scenario.id, modes, condition.note))
         except SolveError as error:
             found.append(ScenarioModes(scenario.id, None, error.message))

@@ -175,7 +175,8 @@ def minimize(
     span = highest - lowest
 
     def inside(point: Floats) -> Floats:
-        return np.minimum(lowest + point * span, highest)
+        x: Floats = np.minimum(lowest + point * span, highest)
+        return x
 
     class Plain(Objective):
         def score(self, point: Floats) -> Score:

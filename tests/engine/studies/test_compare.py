@@ -64,7 +64,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(here, tmp_pa
         found = ["--scheduler-file", str(tmp_path / "scheduler.json")]
         start("dask_scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", *found)
         for _ in range(2):
-            start("dask_worker", "--nthreads", "1", "--no-nanny", "--dashboard-address", "127.0.0.1:0", *found)
+            start("dask_worker", "--nthreads", "2", "--no-nanny", "--dashboard-address", "127.0.0.1:0", *found)
         with distributed.Client(scheduler_file=found[1], timeout=120, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
             address = client.scheduler.address
