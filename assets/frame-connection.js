@@ -46,6 +46,7 @@
   function reconnect() {
     if (!root.hasAttribute("data-offline")) return;
     root.removeAttribute("data-offline");
+    eg.clearErrors();
     eg.republish();
   }
 

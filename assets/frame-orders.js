@@ -80,9 +80,11 @@
     const find = (kind) => orders.findLast((order) => order.kind === kind);
     const [answer, commit, hold] = ["answer", "commit", "hold"].map(find);
     if (answer && answer.base !== eg.now().case.key) return finishBatch(true);
+    if (find("open") && !find("arrived")) eg.clearErrors();
     const overtaken = !answer && request < latestCommit;
     if (commit || find("open")) latestCommit = Math.max(latestCommit, request);
     if ((commit || hold) && !overtaken) {
+      if (commit) eg.clearErrors();
       eg.change({ ...(commit && { case: commit.case }), ...(hold && { held: hold.edits }) }, commit?.merge);
     }
     for (const order of orders) carryOut(order, Boolean(find("arrived")));

@@ -3,7 +3,7 @@
   const eg = (window.eigengrid ??= {});
   const root = document.documentElement;
   const PHONE = "(max-width: 860px)"; // as in frame.css
-  const NOTICE_MS = { info: 7000, good: 5000, bad: 20000 };
+  const NOTICE_MS = 8000;
   Object.assign(eg, { words: { offline: "The server does not answer." }, bundled: [] });
 
   const display = {
@@ -64,8 +64,11 @@
     notice.append(element("button", { className: "button quiet", ariaLabel: eg.words.close ?? "Close" }, "×"));
     notices.append(notice);
     if (notices.children.length > 3) notices.firstChild.remove();
-    setTimeout(() => notice.remove(), NOTICE_MS[tone] ?? NOTICE_MS.info);
+    if (tone !== "bad") setTimeout(() => notice.remove(), NOTICE_MS);
   };
+
+  // An error stays until it is closed, or until the visitor has got past it.
+  eg.clearErrors = () => document.querySelectorAll("#notices .bad").forEach((notice) => notice.remove());
 
   function closeOnButton(event) {
     if (event.target.closest("button")) event.currentTarget.remove();
@@ -73,9 +76,13 @@
 
   const stepLinks = () => [...document.querySelectorAll("#steps a")];
 
+  let shownRoute = "";
+
   function markCurrentStep() {
     const page = document.querySelector("#page > .page");
     if (!page) return;
+    if (shownRoute && shownRoute !== page.dataset.route) eg.clearErrors();
+    shownRoute = page.dataset.route;
     document.title = `${page.querySelector("h1").textContent} · Eigengrid`;
     root.dataset.needs = page.dataset.needs;
     for (const link of stepLinks()) {

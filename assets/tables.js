@@ -21,6 +21,14 @@
     api.ensureNodeVisible(node);
   }
 
+  function showLast(api, { table }) {
+    const node = api.getRowNode(String(api.getDisplayedRowCount() - 1));
+    eg.setView({ selected: { table, name: node.data._name } });
+    node.setSelected(true, true);
+    api.ensureNodeVisible(node);
+    api.setFocusedCell(node.rowIndex, fields(api)[0]);
+  }
+
   Object.assign((window.dashAgGridFunctions ??= {}), {
     fixed: (value, digits) => (typeof value === "number" ? trueMinus(value.toFixed(digits)) : (value ?? "")),
     brief: (value) => (typeof value === "number" ? String(Number(value.toPrecision(6))) : (value ?? "")),
@@ -44,11 +52,8 @@
       if (!editor || api.isDestroyed()) return;
       editor.style.setProperty("--rows", api.getDisplayedRowCount());
       api.refreshCells({ force: true, suppressFlash: true });
-      if (!added.delete(context.table)) return showSelected(api);
-      const node = api.getRowNode(String(api.getDisplayedRowCount() - 1));
-      node.setSelected(true, true);
-      api.ensureNodeVisible(node);
-      api.setFocusedCell(node.rowIndex, fields(api)[0]);
+      // Dash puts back the selection that it knew once this event is over.
+      setTimeout(() => api.isDestroyed() || (added.delete(context.table) ? showLast(api, context) : showSelected(api)));
     },
   });
 

@@ -91,9 +91,10 @@ class Dashboard:
     def edit_cell(self, table, row, column, text):
         cell = self.reveal(table, row, column)
         cell.dblclick()
-        if cell.locator(".ag-picker-field").count():
+        cell.locator(".ag-select, input").wait_for()
+        if cell.locator(".ag-select").count():
             if not self.page.locator(".ag-select-list").count():
-                cell.locator(".ag-picker-field").click()
+                cell.locator(".ag-select").click()
             self.page.locator(".ag-select-list").get_by_text(text, exact=True).click()
         else:
             cell.locator("input").fill(text)

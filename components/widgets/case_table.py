@@ -52,7 +52,7 @@ def case_table(table: str, height: int | None = None) -> html.Div:
     defaults = {"cellDataType": False, "cellClassRules": _MARKS, "tooltipValueGetter": {"function": "reason(params)"}}
     editor = grid(_part("grid", table), 8, height, options, defaultColDef=defaults, eventListeners=_EVENTS)
     everything = dmc.Checkbox(
-        label=say("All columns"), id=_part("all-columns", table), checked=False, size="xs", className="all-columns"
+        label=say("All columns"), id=_part("all-columns", table), checked=False, size="xs", radius="sm", className="all-columns"
     )
     tools = [
         button(say("Add row"), icon="plus", className="small", **attributes(data_edit="add")),
