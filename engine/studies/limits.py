@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,8 @@ from ..devices.arithmetic import Floats, Indices
 from ..messages import CaseError, InputError, Message
 from ..network.operating_point import OperatingPoint
 from .descent import FEASIBLE_WITHIN
-from .trials import Response
+from .levers import SetPoint
+from .trials import Bench, Response
 
 Band = tuple[float, float]
 NO_BAND: Band = (-np.inf, np.inf)
@@ -38,6 +39,14 @@ class Limits:
     @cached_property
     def _binding(self) -> tuple[Indices, Indices]:
         return np.flatnonzero(np.isfinite(self.low)), np.flatnonzero(np.isfinite(self.high))
+
+    def within_reach(self, bench: Bench) -> Limits:
+        """Without the bands of buses whose voltage no lever moves. A search that counted a violation there
+        would let every other limit give way as far."""
+        moved = [lever.place for lever in bench.levers if isinstance(lever, SetPoint)]
+        low, high, fixed = self.low.copy(), self.high.copy(), np.setdiff1d(bench.regulation.held, moved).astype(np.intp)
+        low[fixed], high[fixed] = NO_BAND
+        return replace(self, low=low, high=high)
 
     def values(self, point: OperatingPoint) -> Floats:
         return np.concatenate([point.state.magnitude[: len(self.buses)], point.generated.imag[self.sources]])

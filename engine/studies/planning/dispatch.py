@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from ...case.case import Case
@@ -83,7 +83,9 @@ def dispatch(
     dynamic += [angle_limit] if angle_limit else []
     for constraint in dynamic:
         constraint.margins(bench.start)  # says at once what the case lacks for it
-    goal = Fuel(fleet, curvature(bench, fleet), report, [steady, *dynamic])
+    goal = Fuel(
+        fleet, curvature(bench, fleet), report, [replace(steady, limits=steady.limits.within_reach(bench)), *dynamic]
+    )
     best = by_evolution(goal, bench, seed) if method == "ga" and bench.levers else by_gradients(goal, bench, seed)
 
     values = bench.changes(best.trial.values.round(_DECIMALS))
@@ -94,6 +96,8 @@ def dispatch(
     after = solve_unlimited(winner)
     damping, peak = damping_if_known(winner), angle_limit.peak_deg(after) if angle_limit else None
     unmet = list(steady.broken(after))
+    if not free_voltages and steady.limits.violations(steady.limits.values(after), 0.0, after.grid.base_mva):
+        unmet.insert(0, Message("the voltage set-points may need to be freed"))
     if min_damping is not None and damping is not None and damping < min_damping:
         ratios = {"best": 100 * damping, "target": 100 * min_damping}
         unmet.append(Message("the best damping found is {best:.2f} %, short of {target:g} %", **ratios))

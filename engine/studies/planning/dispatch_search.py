@@ -21,7 +21,10 @@ from .costs import Fleet
 
 GA_EVALUATIONS = 2000
 _RESTARTS = 3
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-5
+_STEADY_TOLERANCE = 1e-9
+_SAME_SHORTFALL = 1e-3
+"""Two starts that end this near the same violation are taken to have found the least."""
 _FIRST_REACH = 0.1
 _LAST_REACH = 2e-3
 _CUTS = 25
@@ -74,7 +77,7 @@ def by_gradients(goal: Fuel, bench: Bench, seed: int) -> Judged:
     constraints, goal.constraints = goal.constraints, goal.constraints[:1]
     unconstrained = len(constraints) == 1
     watch = goal.count if unconstrained else lambda _: goal.report({"done": 0.0})
-    steady = descend(goal, bench.start, bench.low, bench.high, watch, _TOLERANCE**1.5)
+    steady = descend(goal, bench.start, bench.low, bench.high, watch, _STEADY_TOLERANCE)
     if unconstrained or steady.violation > FEASIBLE_WITHIN:
         return steady
     goal.constraints, goal.firm = constraints, len(steady.margins)
@@ -91,12 +94,15 @@ def by_gradients(goal: Fuel, bench: Bench, seed: int) -> Judged:
     # These constraints are not convex: where one start ends short of them, another may not.
     rng = np.random.default_rng(seed)
     randoms = (bench.solve(0.5 * (steady.trial.values + rng.uniform(bench.low, bench.high))) for _ in range(_RESTARTS))
-    for start in chain([steady.trial, bench.start], randoms):
-        if start and any(isinstance(constraint, AngleLimit) for constraint in constraints):
-            keep(_by_tangents(goal, start, keep))
-        elif start:
-            keep(descend(goal, start, bench.low, bench.high, keep, _TOLERANCE))
-        if best.violation <= FEASIBLE_WITHIN:
+    shortfalls: list[float] = []
+    for start in filter(None, chain([steady.trial, bench.start], randoms)):
+        if any(isinstance(constraint, AngleLimit) for constraint in constraints):
+            found = _by_tangents(goal, start, keep)
+        else:
+            found = descend(goal, start, bench.low, bench.high, keep, _TOLERANCE)
+        keep(found)
+        shortfalls.append(found.violation)
+        if best.violation <= FEASIBLE_WITHIN or sum(s < best.violation + _SAME_SHORTFALL for s in shortfalls) > 1:
             break
     return best
 
@@ -137,7 +143,7 @@ def _by_tangents(goal: Fuel, start: Trial, watch: Callable[[Judged], None]) -> J
         low, high = (np.clip(here.trial.values + side * box, bench.low, bench.high) for side in (-1, 1))
         model = replace(goal, constraints=[steady, Tangents(cuts)])
         hoped = descend(model, here.trial, low, high, lambda _: None)
-        if reach < _LAST_REACH or hoped.merit > here.merit - 100 * _TOLERANCE:
+        if reach < _LAST_REACH or hoped.merit > here.merit - 10 * _TOLERANCE:
             break
         watch(found := Judged.of(hoped.trial, goal))
         if found.merit < here.merit:

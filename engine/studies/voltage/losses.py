@@ -135,13 +135,20 @@ def least_losses(
     point = solve_unlimited(case)
     bench = Bench(point, find_levers(point, ipfc=ipfc))
     spread = checked_uncertainty(uncertainty) if robust else 0.0
-    goal = _Losses(bench, find_limits(point, OPTIMISER_BAND, band), spread, report)
+    limits = find_limits(point, OPTIMISER_BAND, band)
+    goal = _Losses(bench, limits.within_reach(bench), spread, report)
     found = _swarm(goal, seed) if method == "pso" else _gradient(goal)
     values = bench.changes(bench.snapped(found.round(_DECIMALS)))
     winner = case.with_values(values)
     after = fuzzy_flow(winner, uncertainty=spread, band=band, usual=OPTIMISER_BAND)
     return LeastLosses(
-        winner, list(bench.levers), values, goal.flow(bench.start), after, goal.evaluations, goal.history
+        winner,
+        list(bench.levers),
+        values,
+        FuzzyFlow(bench.start, limits, spread),
+        after,
+        goal.evaluations,
+        goal.history,
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import reference
+from support import public, reference
 
 from eigengrid.engine import InputError, load_case, modes, solve
 from eigengrid.engine.dynamics.simulation import Contingency, simulate
@@ -35,6 +35,20 @@ def test_the_least_cost_without_a_stability_constraint(name, cost):
     found = dispatch(load_case(name))
     assert found.feasible
     assert found.cost_per_h == pytest.approx(cost, abs=1)
+
+
+@pytest.mark.parametrize(("name", "cost"), {"case14": 8081.53, "case39": 41864.18, "case118": 129660.70}.items())
+def test_with_free_voltages_it_is_matpowers_optimal_power_flow(name, cost):
+    found = dispatch(load_case(public(f"matpower/{name}.m")), free_voltages=True)
+    assert found.feasible
+    assert found.cost_per_h == pytest.approx(cost, abs=0.1)
+
+
+def test_a_set_point_outside_its_band_is_named_and_spoils_nothing_else():
+    case = load_case("wscc9").with_values({"G1.p_max_mw": 60})
+    found = dispatch(case.with_values({"2.v_max_pu": 1.0}))
+    assert "the voltage at bus 2 is 0.0250 pu too high" in str(found.summary)
+    assert found.cost_per_h == pytest.approx(dispatch(case).cost_per_h)
 
 
 def test_a_lossless_grid_is_dispatched_at_equal_marginal_costs():
