@@ -86,7 +86,7 @@ def simulate(
         _save(run, out)
     if as_json:
         figures = {"peak_angle_deg": run.peak_angle_deg, "area": run.area, "time_s": run.time_s}
-        curves = {quantity: run.columns(quantity) for quantity in run.names}
+        curves = {str(quantity): run.columns(quantity) for quantity in run.names}
         print_json({"outcome": run.outcome, "message": run.message, "notes": run.notes, **figures, **curves})
     else:
         _print_extremes(run)

@@ -13,7 +13,7 @@ from ..text import say
 from .theme import colour, figure, plain, series, translucent
 
 QUANTITIES = {
-    "angle_deg": (Message("Angles"), Message("Angle about the centre of inertia (°)")),
+    "angle_deg": (Message("Angles"), Message("Angle about the centre (°)")),
     "speed_pu": (Message("Speeds"), Message("Speed deviation (pu)")),
     "vm_pu": (Message("Voltages"), Message("Voltage (pu)")),
     "flow_mw": (Message("Flows"), Message("Active flow (MW)")),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import Input, Output, State, html, no_update
@@ -32,6 +33,7 @@ from ..frame import (
     row,
     scaffold,
     section,
+    set_view,
 )
 from ..text import say
 from ..widgets.faults import Field, chosen_faults, fault_choices
@@ -56,7 +58,7 @@ _RETUNING_EVALUATIONS = 60
 
 
 def layout(case: Case, view: View) -> html.Div:
-    names = [{"value": name, "label": configuration_name(name)} for name in CONFIGURATIONS[1:]]
+    names = _choices(CONFIGURATIONS[1:])
     shown = [html.Div(id="assess-pictures", className="chips"), graph("assess-plot", say("Assessment"))]
     study = section(
         say("What to compare"),
@@ -98,7 +100,9 @@ def _draw_sites(case: Case) -> str:
     found = modes_of(case)
     rankings = (("generators", "PSS", pss_sites), ("buses", "SVC", svc_sites), ("branches", "TCSC", tcsc_sites))
     marks = {
-        (table, site.name): Mark("accent", f"{name}?") for table, name, rank in rankings for site in rank(found)[:1]
+        (table, site.name): Mark("accent", say("best for {device}", device=name))
+        for table, name, rank in rankings
+        for site in rank(found)[:1]
     }
     return draw(case, marks=marks, key={"accent": say("Largest residue of the weakest mode")})
 
@@ -133,14 +137,27 @@ def _draw(changed: Any, picture: str) -> tuple[Any, bool, Any]:
     return PICTURES[picture][1](run.result), False, chips
 
 
-@callback(Output("assess-table", "children"), Output("assess-results", "hidden"), Input(RUN.changed, "data"))
-def _tabulate(changed: Any) -> tuple[Any, bool]:
+@callback(
+    Output("assess-table", "children"),
+    Output("assess-results", "hidden"),
+    Output(_KEPT.id, "data"),
+    Input(RUN.changed, "data"),
+    _KEPT.key.state,
+)
+def _tabulate(changed: Any, kept: Any) -> tuple[Any, bool, Any]:
     run = RUN.read(changed)
     if run is None or not run.result:
-        return None, True
+        return None, True, no_update
+    names = [design["configuration"] for design in run.result["designs"] if design["tables"]]
+    if kept not in names:
+        set_view(assess_kept=names[-1])
     table, digits = assessment_table(run.result)
     notes = [html.P(remark, className="muted") for remark in remarks(run.result)]
-    return [result_table("assessment", table, digits), *notes], False
+    return [result_table("assessment", table, digits), *notes], False, _choices(names)
+
+
+def _choices(names: Sequence[str]) -> list[dict[str, str]]:
+    return [{"value": name, "label": configuration_name(name)} for name in names]
 
 
 @action(Input("assess-apply", "n_clicks"), State(RUN.changed, "data"), _KEPT.key.state)

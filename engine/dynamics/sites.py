@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse.linalg import splu
@@ -88,10 +88,10 @@ def mode_vectors(modes: Modes, mode: Mode) -> tuple[Complexes, Complexes]:
     phi[model.reference.kept] = modes.right[:, mode.index]
     psi = modes.left[mode.index] @ model.reference.rows(np.eye(n))
     psi /= psi @ phi
-    jacobian = model.jacobian.astype(complex)
+    jacobian: Any = model.jacobian.astype(complex)
     network = splu(jacobian[n:, n:].tocsc())
     seen = -network.solve(jacobian[n:, :n] @ phi)
-    moved = -network.solve(jacobian[:n, n:].T @ psi, "T")
+    moved = -network.solve(jacobian[:n, n:].T @ psi, trans="T")
     return np.concatenate([phi, seen]), np.concatenate([psi, moved])
 
 

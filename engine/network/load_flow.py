@@ -12,11 +12,13 @@ from ..devices.tcsc import FlowTcsc
 from ..messages import Message, SolveError
 from .controls import Control, HeldFlows, HeldSeriesFlow, HeldVoltage
 from .grid import Grid, Insertion, build_grid
-from .newton import Attempt, Balances, State
+from .newton import TOLERANCE_PU, Attempt, Balances, State
 from .operating_point import OperatingPoint, converters_at
 from .regulation import Regulation
 from .starts import starting_points
 
+_START_WITHIN_PU = 1e-3
+"""The idle solution need be no finer than this when it is only where the IPFCs start from."""
 _RAMP_ITERATIONS = 8
 _SHORTEST_RAMP_STEP = 1 / 256
 _LIMIT_PASSES = 40
@@ -60,7 +62,7 @@ def _settle(case: Case, regulation: Regulation, start: State | None, iterations:
     if start is not None:
         attempt = _balances(regulation, controls).solve(grid, start, controls, _RAMP_ITERATIONS if holding else 20)
     if attempt is None or not attempt.converged:
-        attempt = _solve_idle(regulation)
+        attempt = _solve_idle(regulation, _START_WITHIN_PU if holding else TOLERANCE_PU)
         if series:
             attempt = _hold_series_flows(regulation, attempt)
         if holding:
@@ -109,11 +111,11 @@ def _set_points(grid: Grid, insertion: Insertion) -> list[float]:
     return [value / grid.base_mva for value in (ipfc.p_ref_j_mw, ipfc.q_ref_j_mvar, ipfc.p_ref_k_mw)]
 
 
-def _solve_idle(regulation: Regulation) -> Attempt:
+def _solve_idle(regulation: Regulation, within: float) -> Attempt:
     grid, controls = regulation.scheduled, _voltage_controls(regulation)
     balances = _balances(regulation, controls)
     for start in starting_points(grid, regulation.slack, regulation.held):
-        attempt = balances.solve(grid, start, controls)
+        attempt = balances.solve(grid, start, controls, within=within)
         if attempt.converged:
             return attempt
     bus = grid.bus_at(attempt.worst_node)

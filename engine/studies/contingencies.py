@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..case.rows import Scenario
 from ..case.topology import islands
 from ..devices.generators import InfiniteBus
 from ..dynamics.simulation import Contingency
 from ..network.operating_point import OperatingPoint
+from ..tuning.scenarios import realize
 
-_BRANCHES_TRIED = 100
+_BRANCHES_TRIED = 50
 
 
 def usual_contingencies(point: OperatingPoint, count: int = 4) -> list[Contingency]:
-    """A fault at the sending end of each of the most loaded branches whose opening leaves the grid whole.
+    """A fault at the sending end of each of the most loaded branches whose opening leaves a load flow.
 
     Branches with a series device are passed over, as is a second one between the same buses. A radial grid
     gets one fault that goes out by itself.
@@ -32,6 +34,8 @@ def usual_contingencies(point: OperatingPoint, count: int = 4) -> list[Contingen
         if bus is None or frozenset(ends) in found or len(found) == count:
             continue
         spare.append(Contingency(bus=bus))
-        if branch.id not in taken and len(set(islands(case, without=[branch.id]).values())) == whole:
+        if branch.id in taken or len(set(islands(case, without=[branch.id]).values())) > whole:
+            continue
+        if realize(case, Scenario(scenario=branch.id, branch_out=branch.id)).point:
             found[frozenset(ends)] = Contingency(bus=bus, branch=branch.id)
     return list(found.values()) or spare[:1]

@@ -18,12 +18,6 @@ def pick(app, table, name):
     app.settle()
 
 
-def choose(app, select, name):
-    app.page.click(f"#{select}")
-    app.page.get_by_role("option", name=name, exact=True).click()
-    app.settle()
-
-
 def reported(app, module):
     section = module.section(Subject(app.case(), app.page.evaluate("eigengrid.view()")))
     return [getattr(item, "name", item) for item in section.items]
@@ -73,6 +67,6 @@ def test_an_assessed_design_can_be_applied(app):
         page.locator("#assess-pictures").get_by_text(picture).click()
         expect(page.locator("#assess-plot")).to_contain_text(axis)
     assert "assessment-poles" in reported(app, assessment)
-    choose(app, "assess-kept", "SVC")
+    expect(page.locator("#assess-kept")).to_have_value("SVC")
     page.click("#assess-apply")
     assert app.case().value("SVC1.bus") == "7"

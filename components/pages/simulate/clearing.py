@@ -62,7 +62,7 @@ def _draw(changed: Any) -> tuple[Any, bool, Any]:
         return no_update, True, None
     table = clearing_table(run.options["faults"], run.result)
     headers = {"fault": say("Fault"), "clearing_time_s": say("Clearing time (s)")}
-    worst = table["clearing_time_s"].fillna(-1).idxmin()
+    worst = int(table["clearing_time_s"].fillna(-1).argmin())
     outcome = [
         html.P(f"{table['fault'][worst]}. {table['finding'][worst]}"),
         result_table("clearing-times", table[list(headers)], {"clearing_time_s": 4}, headers),

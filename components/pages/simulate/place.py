@@ -39,12 +39,11 @@ class Place(NamedTuple):
 
 
 def place_of(case: Case, view: View) -> Place:
-    """What the view says, as far as the case has it; else the usual fault and the first generator."""
+    """What the view says, as far as the case has it; else a fault that leaves the grid as the modes know it."""
     buses, generators = [bus.id for bus in live_buses(case)], [unit.id for unit in live_generators(case)]
     bus, branch, generator = BUS.of(view), BRANCH.of(view), GENERATOR.of(view)
     if bus not in buses:
-        usual = [*usual_contingencies(point_of(case), 1), Contingency(bus=buses[0])][0]
-        bus, branch = usual.bus, usual.branch
+        bus, branch = next((fault.bus for fault in usual_contingencies(point_of(case), 1)), buses[0]), NO_BRANCH
     branch = branch if branch in list(case.positions[Branch.table]) else NO_BRANCH
     return Place(bus, branch, generator if generator in generators else generators[0])
 

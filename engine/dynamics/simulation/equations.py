@@ -28,6 +28,8 @@ class _Limited(Blocks):
         super().__init__(dict(zip(part.signature.inputs, inputs, strict=True)), part.group.constants, limits=True)
         self.room, self.turn = room, 0
         self.stops: list[tuple[str, Signal, Signal]] = []
+        self._max: Signal
+        self._min: Signal
         self._max, self._min = (maximum, minimum) if inputs.dtype.kind == "c" else (np.maximum, np.minimum)
         getattr(part.group.device, part.method)(self)
 
@@ -68,11 +70,12 @@ class _Measuring(_Limited):
 
 def room_to_start(system: System, values: Floats) -> tuple[dict[Part, Room], list[Unit]]:
     """The widening that lets every unit stay at its initial values, and the units that need some."""
-    rooms, beyond = {}, {}
+    rooms: dict[Part, Room] = {}
+    beyond: dict[Unit, None] = {}
     for part in system.parts:
         rooms[part] = room = _Measuring(part, values[part.reads], {}).room
         excess = sum((below + above for below, above in room.values()), np.zeros(len(part.group)))
-        beyond |= dict.fromkeys(part.group.units[i] for i in np.flatnonzero(excess > RESIDUAL_TOLERANCE))
+        beyond |= dict.fromkeys(part.group.units[i] for i in np.flatnonzero(excess > RESIDUAL_TOLERANCE).tolist())
     return rooms, list(beyond)
 
 

@@ -38,6 +38,10 @@ _FIRST_STEP_S = 0.01
 _SHORTEST_STEP_S = 1e-4
 _HOP_S = 5e-4
 _MOST_HOPS = 200
+_HOPS_FORGIVEN_PER_S = 100
+_JUMP_PU = 0.05
+_HOPS_PER_JUMP = 30
+"""Voltages that keep jumping between two solutions have collapsed, and would take for ever to follow."""
 _ITERATIONS = 6
 _CONVERGED = 0.03
 """What Newton's method may leave, as a share of the tolerance."""
@@ -68,6 +72,11 @@ class Step:
 class Radau:
     """Integrates one circuit from a consistent start. `time_s` and `variables` are as far as it has come."""
 
+    _last: Step | None
+    _pencil: Pencil | None
+    _is_fresh: bool
+    """Whether the Jacobian is that of the present instant."""
+
     def __init__(self, circuit: Circuit, time_s: float, variables: Floats, longest_s: float, tolerance: float) -> None:
         self.circuit, self.time_s, self.variables = circuit, time_s, variables
         self._longest_s, self._tolerance = longest_s, tolerance
@@ -80,15 +89,17 @@ class Radau:
         hops, wanted_s = 0.0, min(_FIRST_STEP_S, self._longest_s)
         while (left_s := until_s - self.time_s) > 1e-12:
             if wanted_s < _SHORTEST_STEP_S:
-                hops, wanted_s = hops + 1, _HOP_S
+                hop, wanted_s = self._hop(min(_HOP_S, left_s)), _HOP_S
+                yield hop
+                jumps = np.abs(np.diff([self.circuit.equations.magnitudes(hop.nodes[i]) for i in (0, -1)], axis=0))
+                hops += _HOPS_PER_JUMP if jumps.max() > _JUMP_PU else 1
                 if hops > _MOST_HOPS:
-                    raise DivergenceError(self._worst)
-                yield self._hop(min(_HOP_S, left_s))
+                    raise DivergenceError(self._n + int(jumps.argmax()))
                 continue
             step_s = left_s if left_s < 1.05 * wanted_s else wanted_s
             error, step = self._attempt(step_s)
             if step is not None:
-                hops = max(0.0, hops - 100 * step_s)
+                hops = max(0.0, hops - _HOPS_FORGIVEN_PER_S * step_s)
                 self._last, self._is_fresh = step, False
                 self.time_s = step.end_s
                 yield step
@@ -113,10 +124,9 @@ class Radau:
         states, rates = self.variables[: self._n], now.residuals[0, : self._n]
         self._limited = np.flatnonzero(np.isfinite(lowest) | np.isfinite(highest))
         self._side = ((states >= highest) & (rates > 0)) * 1.0 - ((states <= lowest) & (rates < 0))
-        self._last: Step | None = None
-        self._pencil: Pencil | None = None
+        self._last = self._pencil = None
         self._factors: dict[float, Signal] = {}
-        self._is_fresh, self._worst = False, self._n
+        self._is_fresh = False
 
     def _hop(self, step_s: float) -> Step:
         """Cross a kink or a jump of the voltages."""
@@ -138,12 +148,11 @@ class Radau:
         # The error shows in how far the cubic's slope at the start, where nothing fixed it, misses the true rate.
         side = np.zeros(len(scale))
         side[: self._n] = (now.residuals[0] - _SLOPES[0] @ nodes / step_s)[: self._n] * (self._side == 0)
-        errors = np.abs(solve_padded(self._factors[step_s][0], side)) / scale
-        self._worst = int(errors.argmax())
-        if not errors[self._worst] <= 1:
-            return float(np.nan_to_num(errors[self._worst], nan=np.inf)), None
+        error = float((np.abs(solve_padded(self._factors[step_s][0], side)) / scale).max())
+        if not error <= 1:
+            return np.inf if np.isnan(error) else error, None
         fraction = self._advance(nodes, now, step_s)
-        return float(errors[self._worst]), Step(self.time_s, step_s, self.time_s + fraction * step_s, nodes)
+        return error, Step(self.time_s, step_s, self.time_s + fraction * step_s, nodes)
 
     def _collocate(self, nodes: Floats, step_s: float, scale: Floats) -> Evaluation | None:
         """Correct the last three `nodes` in place, by Newton's method with a Jacobian that is kept while it serves."""

@@ -30,23 +30,25 @@ def islands_of(grid: Grid) -> Indices:
 class Rotors:
     """Angles are about their island's centre of inertia, or its infinite bus where it has one."""
 
-    def __init__(self, equations: Equations, island: Indices) -> None:
-        system, off, resting = equations.system, equations.off, equations.resting
+    def __init__(self, equations: Equations, island: Indices, bus_angles: Floats) -> None:
+        """`bus_angles` are the load flow's, which unlike a phasor's may lie beyond half a turn."""
+        system, off = equations.system, equations.off
         self.states = rotor_states(system)
         self.units = [system.state_units[state] for state in self.states]
         self.running = np.array([unit not in off for unit in self.units], dtype=bool)
         inertias = np.array([inertia(system, state) for state in self.states]) * self.running
-        home = island[[unit.terminals["bus"] for unit in self.units]]
+        nodes = [unit.terminals["bus"] for unit in self.units]
+        home = island[nodes]
+        self._turns = 2 * np.pi * np.round((bus_angles[nodes] - equations.resting[self.states]) / (2 * np.pi))
         together = (home[:, None] == home) * inertias[:, None]
         self._shares = together / together.sum(axis=0).clip(min=1e-300)
         self._origins = np.where(self.running, 0.0, np.nan)
 
         live = [unit for group in system.groups for unit in group.units if unit not in off]
         anchors = [unit.terminals["bus"] for unit in live if isinstance(unit.device, InfiniteBus)]
-        voltage = resting[system.real_voltages] + 1j * resting[system.imaginary_voltages]
         for node in reversed(anchors):
             here = (home == island[node]) & self.running
-            self._shares[:, here], self._origins[here] = 0.0, np.angle(voltage[node])
+            self._shares[:, here], self._origins[here] = 0.0, bus_angles[node]
 
         is_absolute = anchors or any(isinstance(unit.device, AngleMeter) for unit in live)
         self._frame = inertias / inertias.sum() if inertias.any() and not is_absolute else None
@@ -54,12 +56,12 @@ class Rotors:
 
     def about_centre(self, values: Floats) -> Floats:
         """Angles in degrees from rows of the system's values; not a number for a machine that is off."""
-        angles = values[:, self.states]
+        angles = values[:, self.states] + self._turns
         return np.asarray(np.degrees(angles - angles @ self._shares - self._origins))
 
     def accelerating(self, surplus: Floats) -> Floats:
         """Each machine's surplus of power, less its inertia's share of the island's."""
-        return surplus - surplus @ self._shares.T
+        return np.asarray(surplus - surplus @ self._shares.T)
 
     def turn_frame(self, rates: Floats) -> None:
         """Let the frame turn with the centre of inertia.

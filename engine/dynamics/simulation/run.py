@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -86,7 +86,11 @@ def simulate(
     with np.errstate(all="ignore"):
         yard = Switchyard(start.equilibrium, start.loads, events)
         recorder = Recorder(yard, int(until_s * SAMPLES_PER_S), watch)
-        return _Run(yard, recorder, until_s, max_angle_deg, step_s, tolerance, report).finish()
+        run = _Run(yard, recorder, until_s, max_angle_deg, step_s, tolerance, report).finish()
+    if run.outcome == "not-converged" and (start.loads or start.equilibrium.point.case.settings.load_model) == "power":
+        advice = Message("Loads of constant power are the hardest to carry; real ones are often nearer an impedance.")
+        return replace(run, notes=(*run.notes, advice))
+    return run
 
 
 class _EndedError(Exception):

@@ -90,7 +90,7 @@ class _EulerStep:
         n = worst = len(self.before)
         for _ in range(_ITERATIONS):
             side, pinned, values = self._misses(variables)
-            change = solve_padded(self._factorized(values, pinned), side)
+            change: Floats = solve_padded(self._factorized(values, pinned), side)
             sizes = np.abs(change) / (1 + np.abs(variables))
             if not np.isfinite(sizes).all():
                 break
@@ -104,7 +104,8 @@ class _EulerStep:
         _, pinned, values = self._misses(self.with_voltages_scaled(variables, 0.3))
         factors = self._factorized(values, pinned)
         for _ in range(_RELAXATIONS):
-            variables = variables + (change := solve_padded(factors, self._misses(variables)[0]))
+            change: Floats = solve_padded(factors, self._misses(variables)[0])
+            variables = variables + change
             if not np.abs(change).max() > _RELAXED:
                 break
         return variables

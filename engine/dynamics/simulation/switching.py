@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -60,6 +61,7 @@ class Switchyard:
         self.grid = _with_branches(point, [point.case.row(Branch, name) for name in sorted(self._spare)])
         self._steps = {unit: event for event in self.events for unit in _added_load(point, loads, event)}
         self.system, self.start = equilibrium.system, equilibrium.values
+        self._bus_angles = point.state.angle
         if self._steps or self._spare:
             self._extend(point, loads)
         self.units = [unit for group in self.system.groups for unit in group.units]
@@ -100,7 +102,7 @@ class Switchyard:
             if isinstance(event, ReferenceStep):
                 resting[self.system.signals[event.signal]] += event.size
         equations = Equations(self.system, replace(grid, shunt=shunt), resting, self._rooms, off)
-        return Circuit(equations, Rotors(equations, island), bool(faults), np.flatnonzero(is_dead))
+        return Circuit(equations, Rotors(equations, island, self._bus_angles), bool(faults), np.flatnonzero(is_dead))
 
     def _extend(self, point: OperatingPoint, loads: LoadModel | None) -> None:
         """Add the stepped loads, and meters on the branches that will close. Neither has a state."""
@@ -192,11 +194,13 @@ def _with_branches(point: OperatingPoint, branches: Sequence[Branch]) -> Grid:
     added = {name: getattr(whole, name)[links] for name in ("impedance", "ratio", *_LINK_SHUNTS)}
     added["from_node"] = [grid.node[branch.from_bus] for branch in branches]
     added["to_node"] = [grid.node[branch.to_bus] for branch in branches]
-    columns = {name: np.insert(getattr(grid, name), len(grid.branches), more) for name, more in added.items()}
+    columns: dict[str, Any] = {
+        name: np.insert(getattr(grid, name), len(grid.branches), more) for name, more in added.items()
+    }
     return replace(grid, branches=[*grid.branches, *branches], **columns)
 
 
 def _without_branches(grid: Grid, names: Collection[str]) -> Grid:
     is_open = np.isin(np.arange(len(grid.impedance)), [grid.link[name] for name in names])
-    columns = {name: np.where(is_open, 0.0, getattr(grid, name)) for name in _LINK_SHUNTS}
+    columns: dict[str, Any] = {name: np.where(is_open, 0.0, getattr(grid, name)) for name in _LINK_SHUNTS}
     return replace(grid, impedance=np.where(is_open, np.inf, grid.impedance), **columns)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from eigengrid.engine import InputError, load_case, solve
+from eigengrid.engine.devices.loads import Ieelal
 from eigengrid.engine.dynamics.simulation import (
     Contingency,
     Fault,
@@ -15,6 +16,7 @@ from eigengrid.engine.dynamics.simulation import (
     simulate,
 )
 from eigengrid.engine.dynamics.simulation.curves import Recorder
+from eigengrid.engine.dynamics.simulation.rotors import Rotors
 from eigengrid.engine.network.compensators import add_svc, add_tcsc
 from eigengrid.engine.progress import Cancelled
 
@@ -155,6 +157,14 @@ def test_constant_power_loads_ride_across_the_nose_of_their_curve():
     assert simulate(case, Contingency(bus="13").events(0.1), 0.3, loads="power").survived
 
 
+def test_voltages_that_keep_jumping_end_the_run_as_a_collapse():
+    """Without this line the grid has no load flow."""
+    run = simulate(load_case("two-area"), Contingency(bus="9", branch="9-8a").events(0.1))
+    assert run.outcome == "not-converged"
+    assert "at bus 8" in str(run.message)
+    assert run.time_s[-1] < 1
+
+
 def test_an_ipfc_is_bypassed_by_a_close_fault_and_then_holds_its_flow_again():
     case = load_case("new-england")
     ipfc = case.tables["ipfcs"][0]
@@ -188,6 +198,29 @@ def test_the_area_is_that_of_the_swing_equation(wscc9):
     relative = run.values["speed_pu"] - (run.values["speed_pu"] @ h / h.sum())[:, None]
     middles = (run.values["angle_deg"][1:] + run.values["angle_deg"][:-1]) / 2
     assert run.area == pytest.approx(np.abs((2 * h * np.diff(relative, axis=0) * middles).sum(axis=1)).sum(), rel=0.005)
+
+
+@pytest.mark.parametrize(("name", "slack"), [("wscc9", "1"), ("single-machine", "3")])
+def test_no_result_depends_on_the_angle_of_the_slack_bus(name, slack):
+    cases = (load_case(name).with_values({f"{slack}.va_deg": angle}) for angle in (0, 170))
+    plain, turned = (simulate(case, [LoadStep(bus="2", at_s=0.0, mw=20)], 0.5) for case in cases)
+    np.testing.assert_allclose(turned.values["angle_deg"], plain.values["angle_deg"], atol=0.01)
+
+
+def test_the_turning_frame_leaves_a_measured_frequency_as_it_is(wscc9, monkeypatch):
+    case = wscc9.with_rows(Ieelal.typical(load="ALL", a7=2.0))
+    turning = simulate(case, [Trip(generator="G3", at_s=0.0)], 1.0)
+    monkeypatch.setattr(Rotors, "turn_frame", lambda *_: None)
+    still = simulate(case, [Trip(generator="G3", at_s=0.0)], 1.0, tolerance=1e-4)
+    np.testing.assert_allclose(turning.values["speed_pu"], still.values["speed_pu"], atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("model", "tripped", "voltage"), [("one-axis", ["G1"], 1), ("static", ["G1"], 1), ("one-axis", ["G1", "GRID"], 0)]
+)
+def test_a_grid_can_be_left_with_no_machine(steady, model, tripped, voltage):
+    run = simulate(steady.with_values({"G1.model": model}), [Trip(generator=name, at_s=0.1) for name in tripped], 0.3)
+    np.testing.assert_allclose(last(run, "vm_pu"), voltage, atol=1e-6)
 
 
 def test_a_run_can_be_cancelled(wscc9):
