@@ -3,7 +3,6 @@
   const eg = (window.eigengrid ??= {});
   const STEPS_KEPT = 100;
   const STEPS_STORED = 20;
-  const MERGE_WITHIN_MS = 2000;
 
   // A step is {case, name, opened, held}: the packed case, its name, its key when opened, and edits not yet applied.
   let now = null;
@@ -11,7 +10,7 @@
   let future = [];
   let view = {};
   let defaults = {};
-  let merging = { name: "", at: 0 };
+  let merging = "";
   let openings = 0;
   const published = {};
   const staleRule = document.head.appendChild(document.createElement("style"));
@@ -66,9 +65,8 @@
   eg.change = (parts, merge = "") => {
     const next = { ...now, ...parts };
     if (next.case.key === now.case.key && JSON.stringify(next.held) === JSON.stringify(now.held)) return;
-    const continues = merge && merge === merging.name && Date.now() - merging.at < MERGE_WITHIN_MS;
-    if (!continues) past = [...past, now].slice(-STEPS_KEPT);
-    merging = { name: merge, at: Date.now() };
+    if (!merge || merge !== merging) past = [...past, now].slice(-STEPS_KEPT);
+    merging = merge;
     [now, future] = [next, []];
     show();
   };
@@ -82,7 +80,7 @@
   // A step carries a view only where it borders on another case.
   function enter({ view: itsView, ...step }) {
     now = step;
-    merging = { name: "", at: 0 };
+    merging = "";
     if (itsView) view = itsView;
     showView();
     show();

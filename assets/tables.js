@@ -5,6 +5,7 @@
   const apiOf = (editor) => window.dash_ag_grid.getApi({ part: "grid", table: editor.dataset.table });
   const fields = (api) => api.getAllDisplayedColumns().map((column) => column.getColId());
   const added = new Set();
+  const following = new Map(); // the grids that show the selection, each with its table
 
   function shownRows(api) {
     const nodes = [];
@@ -13,8 +14,9 @@
   }
 
   function showSelected(api) {
+    if (api.isDestroyed()) return following.delete(api);
     const { table, name } = eg.view().selected ?? {};
-    if (!table || table !== api?.getGridOption("context")?.table) return;
+    if (!table || table !== following.get(api)) return;
     const node = shownRows(api).find((row) => row.data._name === name);
     if (!node || node.isSelected()) return;
     node.setSelected(true, true);
@@ -48,9 +50,10 @@
     },
 
     rowsArrived({ api, context }) {
+      if (api.isDestroyed()) return;
+      following.set(api, context.table);
       const editor = document.querySelector(`.case-table[data-table="${context.table}"]`);
-      if (!editor || api.isDestroyed()) return;
-      editor.style.setProperty("--rows", api.getDisplayedRowCount());
+      editor?.style.setProperty("--rows", api.getDisplayedRowCount());
       api.refreshCells({ force: true, suppressFlash: true });
       // Dash puts back the selection that it knew once this event is over.
       setTimeout(() => api.isDestroyed() || (added.delete(context.table) ? showLast(api, context) : showSelected(api)));
@@ -122,9 +125,11 @@
   });
 
   (window.dash_clientside ??= {}).tables = {
+    // A page's row of table chips names the entry of the view that should follow the selection, and its tables.
     select(selected) {
-      if (selected?.table && document.getElementById("network-tables")) eg.setView({ table: selected.table });
-      for (const editor of document.querySelectorAll(".case-table:has(.ag-row)")) showSelected(apiOf(editor));
+      const { follows, tables } = document.querySelector("[data-follows]")?.dataset ?? {};
+      if (tables?.split(" ").includes(selected?.table)) eg.setView({ [follows]: selected.table });
+      for (const api of following.keys()) showSelected(api);
     },
   };
 })();

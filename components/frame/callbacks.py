@@ -66,7 +66,7 @@ def clientside(name: str, *dependencies: Dependency, **options: Any) -> None:
     function = ClientsideFunction(*name.split("."))
     plain = [d.source if isinstance(d, Argument) else d for d in dependencies]
     _check_distinct(plain)
-    _registrations.append(lambda app: app.clientside_callback(function, *plain, **options))
+    _registrations.append(lambda app: app.clientside_callback(function, *plain, **options))  # type: ignore[no-untyped-call]
 
 
 def register(app: Dash) -> None:

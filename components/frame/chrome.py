@@ -75,7 +75,9 @@ clientside(
 def _draw_chrome(_: str) -> tuple[Any, ...]:
     order("words", words=_words(), bundled=bundled_names())
     banners = [html.Div(id="fault", role="alert"), html.Div(id="held-edits", role="alert")]
-    return _header(), _steps(), banners, [tool.overlay() for tool in tools() if tool.overlay]
+    overlays = [tool.overlay() for tool in tools() if tool.overlay]
+    # Kept in place, a tool's buttons and stores would fire again with their old values.
+    return _header(), _steps(), banners, remount(html.Div(overlays))
 
 
 def _words() -> dict[str, str]:
@@ -108,13 +110,13 @@ def _header() -> list[Any]:
         _command(say("Light or dark"), "moon", "theme"),
         _command(say("Presentation mode (P); the arrow keys move between steps"), "present", "present"),
     ]
-    groups = (history, [tool.button() for tool in tools() if tool.button], display)
+    others = remount(html.Div([tool.button() for tool in tools() if tool.button]))
     return [
         html.Button(say("Skip to the page"), className="button skip", **attributes(data_command="skip")),
         link([icon("logo"), html.Span("Eigengrid")], "/", className="brand", title="Eigengrid"),
         picker,
         html.Div("…", id="verdict", role="status"),
-        html.Div([html.Div(group) for group in groups], className="tools"),
+        html.Div([html.Div(history), others, html.Div(display)], className="tools"),
     ]
 
 

@@ -72,7 +72,11 @@ def _explain(held: list[Edit], case: Case) -> Any:
         commit(draft.case)
         order("hold", edits=[])
         return None
-    text = [html.Strong(say("Not applied yet: ")), f"{say(error.message)}. ", say("The last good case stays.")]
+    text: list[Any] = [
+        html.Strong(say("Not applied yet: ")),
+        f"{say(error.message)}. ",
+        say("The last good case stays."),
+    ]
     parts: list[Any] = [html.P(text)]
     if isinstance(error, CaseError):
         place = json.dumps({"table": error.problems[0].table, "name": error.problems[0].name})

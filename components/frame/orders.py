@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import base64
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Literal
 
-from dash import dcc, set_props
+from dash import set_props
 from flask import request
 
 from ...engine.case.case import Case
@@ -72,4 +73,6 @@ def remedy_label(remedy: Mapping[str, Any]) -> str:
 
 def download(content: bytes | str, filename: str) -> None:
     content = content.encode() if isinstance(content, str) else content
-    set_props("download", {"data": dcc.send_bytes(content, filename)})  # type: ignore[no-untyped-call]
+    set_props(
+        "download", {"data": {"content": base64.b64encode(content).decode(), "filename": filename, "base64": True}}
+    )

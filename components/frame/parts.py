@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
@@ -62,6 +63,11 @@ def link(content: Any, route: str, **props: Any) -> dcc.Link:
 def chip(label: str, pressed: bool, **view: Any) -> html.Button:
     """One of a row of choices, in a `Div` of class `chips`. Pressing it sets these entries of the view."""
     return button(label, kind="quiet", **attributes(aria_pressed=str(pressed).lower(), data_view=json.dumps(view)))
+
+
+def table_chips(id: str, key: str, tables: Iterable[str]) -> html.Div:
+    """The place for a row of chips that choose a table. The view's `key` turns to the selected element's table."""
+    return html.Div(id=id, className="chips", **attributes(data_follows=key, data_tables=" ".join(tables)))
 
 
 def section(title: str, *children: Any, **props: Any) -> html.Section:

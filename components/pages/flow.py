@@ -13,6 +13,7 @@ from ..diagram import diagram, draw
 from ..figures.theme import graph
 from ..figures.voltages import voltage_profile
 from ..frame import CASE, CASE_DRAWN, Page, View, ViewKey, callback, chip, point_of, row, scaffold, section, stat
+from ..frame.parts import table_chips
 from ..text import say
 from ..text.tables import table_title
 from ..widgets.flow_tables import FACTS_TABLES, FLOW_TABLES, flow_table
@@ -22,7 +23,7 @@ _TABLE = ViewKey("flow_table", "buses", choices=FLOW_TABLES)
 
 def layout(case: Case, view: View) -> html.Div:
     title = say("Voltage profile")
-    tables = [html.Div(id="flow-tables", className="chips"), html.Div(id="flow-table")]
+    tables = [table_chips("flow-tables", _TABLE.name, FLOW_TABLES), html.Div(id="flow-table")]
     return scaffold(
         picture=diagram("flow-diagram", follow=True),
         panel=[

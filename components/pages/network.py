@@ -12,6 +12,7 @@ from ...engine.case.tables import TABLES
 from ...engine.messages import EigengridError, Message
 from ..diagram import diagram, draw
 from ..frame import CASE_DRAWN, CASE_LATER, CASE_NOW, Page, View, ViewKey, callback, chip, point_of, scaffold
+from ..frame.parts import table_chips
 from ..text import say
 from ..text.tables import table_title
 from ..widgets.case_table import case_table
@@ -26,7 +27,7 @@ _EMPTY_TOO = ViewKey("empty_tables", False)
 
 def layout(case: Case, view: View) -> html.Div:
     tables = [
-        html.Div(id="network-tables", className="chips"),
+        table_chips("network-tables", TABLE.name, _NAMES),
         html.Div(id="network-editor"),
         html.Div(id="network-notes"),
     ]

@@ -17,13 +17,9 @@ from ..frame.draft import Cells, Draft, Edit, name_of
 from ..frame.edits import HELD
 from ..frame.parts import attributes
 from ..text import say
-from .results import column_width, csv_button, grid
+from .results import SELECTION_EVENTS, column_width, csv_button, grid
 
-_EVENTS = {
-    "cellValueChanged": ["cellEdited(params)"],
-    "rowDataUpdated": ["rowsArrived(params)"],
-    "rowClicked": ["rowClicked(params)"],
-}
+_EVENTS = {"cellValueChanged": ["cellEdited(params)"], **SELECTION_EVENTS}
 _MARKS = {
     "wrong": "params.data._wrong[params.colDef.field]",
     "doubtful": "params.data._doubtful[params.colDef.field]",
@@ -52,7 +48,12 @@ def case_table(table: str, height: int | None = None) -> html.Div:
     defaults = {"cellDataType": False, "cellClassRules": _MARKS, "tooltipValueGetter": {"function": "reason(params)"}}
     editor = grid(_part("grid", table), 8, height, options, defaultColDef=defaults, eventListeners=_EVENTS)
     everything = dmc.Checkbox(
-        label=say("All columns"), id=_part("all-columns", table), checked=False, size="xs", radius="sm", className="all-columns"
+        label=say("All columns"),
+        id=_part("all-columns", table),
+        checked=False,
+        size="xs",
+        radius="sm",
+        className="all-columns",
     )
     tools = [
         button(say("Add row"), icon="plus", className="small", **attributes(data_edit="add")),

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import pandas as pd
 from dash import html
 
 from ...engine.messages import Message
 from ...engine.network.operating_point import OperatingPoint
 from ..text import say
-from .results import result_table
+from .results import SELECTION_EVENTS, result_table
 
 FACTS_TABLES = ("ipfcs", "svcs", "tcscs")
 FLOW_TABLES = ("buses", "branches", "generators", *FACTS_TABLES)
@@ -59,9 +61,12 @@ def flow_frame(point: OperatingPoint, table: str) -> pd.DataFrame:
     frame: pd.DataFrame = getattr(point, table)
     if "loading" in frame:
         frame["loading_percent"] = 100 * frame.pop("loading")
-    return frame.dropna(axis="columns", how="all")
+    return frame.dropna(axis="columns", how="all") if len(frame) else frame
 
 
 def flow_table(point: OperatingPoint, table: str) -> html.Div:
     headers = {name: say(heading) for name, heading in _HEADINGS.items()} | _SYMBOLS
-    return result_table(f"flow-{table}", flow_frame(point, table), digits=_DIGITS, headers=headers)
+    frame = flow_frame(point, table)
+    frame["_name"] = frame.iloc[:, 0]
+    tie: dict[str, Any] = {"dashGridOptions": {"context": {"table": table}}, "eventListeners": SELECTION_EVENTS}
+    return result_table(f"flow-{table}", frame, digits=_DIGITS, headers=headers, selectable=True, **tie)

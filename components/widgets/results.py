@@ -17,6 +17,13 @@ from ..text import say
 
 _MOST_ROWS_SHOWN = 12
 
+SELECTION_EVENTS = {
+    "firstDataRendered": ["rowsArrived(params)"],
+    "rowDataUpdated": ["rowsArrived(params)"],
+    "rowClicked": ["rowClicked(params)"],
+}
+"""They tie a grid to the view's selection, given its `table` in the `context` and a `_name` in each row."""
+
 
 def grid(id: Any, rows: int, height: int | None, options: Mapping[str, Any], **props: Any) -> dag.AgGrid:
     """An AG Grid in the page's look. With no `height`, it is as tall as its rows, up to a dozen."""
@@ -61,7 +68,7 @@ def result_table(
     if selectable:
         options["rowSelection"] = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
     table = grid(id, len(rows), height, options, **{"rowData": rows, "columnDefs": columns, **props})
-    return html.Div([table, csv_button(id)], className="result-table")
+    return html.Div([table, csv_button(id)], className="result-table", key=id)
 
 
 def csv_button(id: str) -> html.Button:

@@ -41,6 +41,8 @@ def test_a_case_without_a_load_flow_says_why_and_offers_the_remedy(app):
     app.open("/flow?case=no-such-case")
     expect(page.locator("#notices")).to_contain_text("there is no bundled case no-such-case")
     expect(page.locator("#flow-totals")).to_contain_text("95.08 MW")
+    page.locator('#flow-diagram [data-table="generators"][data-id="G4"] .hit').first.click()
+    expect(page.locator('.ag-row-selected [col-id="p_mw"]')).to_have_text("729.08")
 
     app.set_values({"7.load_mw": 1250})
     expect(app.verdict).to_have_text("No load flow")

@@ -18,7 +18,8 @@ def test_a_downloaded_case_opens_again_and_a_bad_file_changes_nothing(app, tmp_p
     for number, label in enumerate(("Case as JSON", "Case as CSV files", "Case as an Excel workbook")):
         app.set_values({"settings.name": f"edition {number}"})
         saved = app.case()
-        page.click("#export")
+        if not page.get_by_text(label).is_visible():
+            page.click("#export")
         with page.expect_download() as download:
             page.get_by_text(label).click()
         download.value.save_as(path := tmp_path / download.value.suggested_filename)
@@ -27,6 +28,13 @@ def test_a_downloaded_case_opens_again_and_a_bad_file_changes_nothing(app, tmp_p
         expect(page.locator("#case-picker")).to_have_value(path.name)
         assert app.case() == saved
         expect(page.get_by_role("dialog", name="Import a case")).to_be_hidden()
+
+    app.set_values({"settings.name": "last"})
+    saved = app.case()
+    page.click("#language-switch")  # which must not import the last file again
+    app.settle()
+    page.click("#language-switch")
+    assert app.case() == saved
 
     page.evaluate(DROP, ["broken.json", "{"])
     expect(page.locator("#import-outcome")).to_contain_text("Nothing was imported: broken.json")
