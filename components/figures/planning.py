@@ -46,7 +46,7 @@ def cost_curves(offers: Sequence[Result]) -> dict[str, Any]:
                 "hovertemplate": "%{x:.1f} %: %{y:.1f} " + plain("$/h"),
             }
         )
-    axis = {"exponentformat": "none"}
+    axis = {"tickformat": "~f"}
     return figure(traces, x=say("Damping target (%)"), y=plain(say("Fuel cost ($/h)")), yaxis=axis, showlegend=True)
 
 

@@ -30,4 +30,4 @@ def descent(history: Sequence[Sequence[Any]], y: str) -> dict[str, Any]:
     marks: dict[str, Any] = {"x": [step[0] for step in broken], "y": [step[1] for step in broken], "mode": "markers"}
     marks |= {"name": say("Breaks a limit"), "marker": {"symbol": "diamond", "size": 8, "color": colour("bad")}}
     traces = [line | {"line": {"shape": "hv", "color": series(0)}}, marks]
-    return figure(traces, x=say("Evaluations"), y=y, showlegend=bool(broken), yaxis={"exponentformat": "none"})
+    return figure(traces, x=say("Evaluations"), y=y, showlegend=bool(broken), yaxis={"tickformat": "~f"})

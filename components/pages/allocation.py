@@ -12,7 +12,7 @@ from dash import Input, Output, State, html
 from ...engine.case.case import Case
 from ...engine.messages import Message
 from ...engine.runs.run import Run
-from ...engine.schema import columns_of
+from ...engine.schema import Column, columns_of
 from ...engine.studies.planning.allocation import compensated, prepare
 from ...engine.studies.planning.economics import MOST_COMPENSATION, Prices
 from ..diagram import Mark, diagram, draw
@@ -28,6 +28,7 @@ from ..widgets.study import applier, finished, lacking, money, number, summary, 
 
 RUN = LongRun("allocation", kind="allocation")
 _PRICES = columns_of(Prices)
+_PER = {"discount_rate": 100}
 _MAIN_PRICES = 2
 
 
@@ -41,16 +42,15 @@ _apply_fixed = applier("allocation-apply", RUN, lambda case, run: _applied(case,
 _apply_tcsc = applier("allocation-apply-tcsc", RUN, lambda case, run: _applied(case, run, as_tcsc=True))
 
 
+def _price_field(column: Column) -> Any:
+    per = _PER.get(column.name, 1)
+    unit = "%" if per == 100 else column.unit
+    label = f"{say(column.meaning)} ({unit})" if unit else say(column.meaning)
+    return number(f"allocation-{column.name}", label, per * column.default, flex="1 1 100%")
+
+
 def layout(case: Case, view: View) -> html.Div:
-    prices = [
-        number(
-            f"allocation-{name}",
-            say(column.meaning) + (f" ({column.unit})" if column.unit else ""),
-            column.default,
-            flex="1 1 100%",
-        )
-        for name, column in _PRICES.items()
-    ]
+    prices = [_price_field(column) for column in _PRICES.values()]
     most = number("allocation-most", say("Most compensation (%)"), 100 * MOST_COMPENSATION)
     names = [branch.id for branch in case.branches]
     lines = dmc.MultiSelect(
@@ -76,22 +76,19 @@ def layout(case: Case, view: View) -> html.Div:
         picture=diagram("allocation-diagram"),
         panel=[_missing(), search, html.Div(id="allocation-modes"), section(say("Fuel costs"), case_table("costs"))],
         sentence=say(
-            "A series capacitor draws power onto a line with room to spare, so that cheaper generators can run."
+            "The present flows. A series capacitor draws power onto a line with room, so cheaper generators can run."
         ),
         how="allocation",
     )
 
 
-PAGE = Page("/allocation", Message("Allocation"), layout, order=170, icon="map", study=True, needs="flow")
+PAGE = Page("/allocation", Message("Allocation"), layout, order=170, icon="capacitor", study=True, needs="flow")
 
 
 @RUN.starts(*(State(f"allocation-{name}", "value") for name in ("most", "lines", *_PRICES)))
 def _options(case: Case, most: Any, lines: Any, *prices: Any) -> dict[str, Any]:
-    return {
-        "most": typed(most, 100),
-        "candidates": lines,
-        "prices": dict(zip(_PRICES, map(typed, prices), strict=True)),
-    }
+    given = {name: typed(price, _PER.get(name, 1)) for name, price in zip(_PRICES, prices, strict=True)}
+    return {"most": typed(most, 100), "candidates": lines, "prices": given}
 
 
 def marks(result: Mapping[str, Any]) -> dict[tuple[str, str], Mark]:

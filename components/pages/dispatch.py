@@ -89,7 +89,7 @@ _TABS = Tabs(
     "dispatch", {"cost": Tab(Message("Least cost"), _least_cost), "worth": Tab(Message("Cost against damping"), _worth)}
 )
 
-PAGE = Page("/dispatch", Message("Dispatch"), _TABS.layout, order=160, icon="chart", study=True, needs="flow")
+PAGE = Page("/dispatch", Message("Dispatch"), _TABS.layout, order=160, icon="coin", study=True, needs="flow")
 
 
 @RUN.starts(

@@ -17,4 +17,4 @@ _TABS = Tabs(
     },
 )
 
-PAGE = Page("/voltage", Message("Voltage"), _TABS.layout, order=150, icon="bolt", study=True, needs="flow")
+PAGE = Page("/voltage", Message("Voltage"), _TABS.layout, order=150, icon="gauge", study=True, needs="flow")

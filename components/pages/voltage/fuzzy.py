@@ -48,7 +48,7 @@ def _findings(case: Case, *chosen: Any) -> list[Any]:
     violations = flow.violations()
     totals = row(
         stat(say("Losses"), f"{flow.losses_mw:z.2f} ± {flow.loss_spread_mw:.2f} MW"),
-        stat(say("Violations"), str(len(violations)), "bad" if violations else "good"),
+        stat(say("Possible violations"), str(len(violations)), "bad" if violations else "good"),
     )
     worst = note(say("The worst: {violation}.", violation=violations[0]), "bad") if violations else None
     headers = {"bus": say("Bus"), "vm_pu": "V (pu)", "spread_pu": "α (pu)", "possibility": say("Possibility")}

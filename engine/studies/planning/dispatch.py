@@ -16,7 +16,7 @@ from ..trials import Bench, solve_unlimited
 from ..voltage.controls import set_points, usual_ranges
 from .constraints import AngleLimit, Constraint, DampingTarget, SteadyLimits
 from .costs import Fleet, fleet_of
-from .dispatch_search import Fuel, by_evolution, by_gradients, curvature, megawatts
+from .dispatch_search import Fuel, by_evolution, by_gradients, curvature, megawatts, within_steady_limits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,6 +35,8 @@ class Dispatch:
     generators: pd.DataFrame
     cost_per_h: float
     cost_before_per_h: float
+    stability_cost_per_h: float | None
+    """What the damping and angle constraints add to the least cost without them."""
     min_damping: float | None
     peak_angle_deg: float | None
     unmet: list[Message]
@@ -49,6 +51,12 @@ class Dispatch:
     def summary(self) -> Message:
         if self.unmet:
             return Message("No dispatch was found that meets every constraint: {unmet}.", unmet=self.unmet)
+        if self.stability_cost_per_h is not None:
+            return Message(
+                "The least cost is {cost:.1f} $/h, of which stability costs {premium:.1f} $/h.",
+                cost=self.cost_per_h,
+                premium=self.stability_cost_per_h,
+            )
         return Message(
             "The least cost is {cost:.1f} $/h, against {before:.1f} $/h now, with every constraint met.",
             cost=self.cost_per_h,
@@ -83,10 +91,11 @@ def dispatch(
     dynamic += [angle_limit] if angle_limit else []
     for constraint in dynamic:
         constraint.margins(bench.start)  # says at once what the case lacks for it
-    goal = Fuel(
-        fleet, curvature(bench, fleet), report, [replace(steady, limits=steady.limits.within_reach(bench)), *dynamic]
-    )
-    best = by_evolution(goal, bench, seed) if method == "ga" and bench.levers else by_gradients(goal, bench, seed)
+    firm = replace(steady, limits=steady.limits.within_reach(bench))
+    goal = Fuel(fleet, curvature(bench, fleet), report, [firm, *dynamic], len(firm.margins(bench.start)))
+    evolves = method == "ga" and bool(bench.levers)
+    cheapest = within_steady_limits(goal, bench, counted=not (dynamic or evolves))
+    best = by_evolution(goal, bench, seed) if evolves else by_gradients(goal, cheapest, seed)
 
     values = bench.changes(best.trial.values.round(_DECIMALS))
     for unit, mw, priced in zip(point.grid.generators, megawatts(best.trial.point).tolist(), fleet.priced, strict=True):
@@ -106,7 +115,8 @@ def dispatch(
     table = after.generators[["generator", "bus", "p_mw", "q_mvar"]].assign(cost_per_h=fleet.costs(megawatts(after)))
     table.insert(2, "before_mw", megawatts(point))
     costs = fleet.cost_per_h(megawatts(after)), fleet.cost_per_h(megawatts(point))
-    return Dispatch(winner, values, table, *costs, damping, peak, unmet, goal.evaluations, goal.history)
+    premium = max(costs[0] - cheapest.cost * goal.scale, 0.0) if dynamic else None
+    return Dispatch(winner, values, table, *costs, premium, damping, peak, unmet, goal.evaluations, goal.history)
 
 
 def _powers(point: OperatingPoint, fleet: Fleet) -> list[Lever]:

@@ -72,15 +72,18 @@ def curvature(bench: Bench, fleet: Fleet) -> float:
     return float(sizes[sizes > 0].mean()) if sizes.any() else 1.0
 
 
-def by_gradients(goal: Fuel, bench: Bench, seed: int) -> Judged:
-    """First without the dynamic constraints, which are dear to evaluate; then with them, from there."""
-    constraints, goal.constraints = goal.constraints, goal.constraints[:1]
-    unconstrained = len(constraints) == 1
-    watch = goal.count if unconstrained else lambda _: goal.report({"done": 0.0})
-    steady = descend(goal, bench.start, bench.low, bench.high, watch, _STEADY_TOLERANCE)
-    if unconstrained or steady.violation > FEASIBLE_WITHIN:
+def within_steady_limits(goal: Fuel, bench: Bench, counted: bool) -> Judged:
+    """The least cost without the dynamic constraints, which are dear to evaluate."""
+    watch = goal.count if counted else lambda _: goal.report({"done": 0.0})
+    steady = replace(goal, constraints=goal.constraints[:1], firm=0)
+    return descend(steady, bench.start, bench.low, bench.high, watch, _STEADY_TOLERANCE)
+
+
+def by_gradients(goal: Fuel, steady: Judged, seed: int) -> Judged:
+    """From the least cost within the steady limits."""
+    bench = steady.trial.bench
+    if len(goal.constraints) == 1 or steady.violation > FEASIBLE_WITHIN:
         return steady
-    goal.constraints, goal.firm = constraints, len(steady.margins)
     best = Judged.of(steady.trial, goal)
     goal.count(best)
     if (best.margins[goal.firm :] >= 0).all():
@@ -96,7 +99,7 @@ def by_gradients(goal: Fuel, bench: Bench, seed: int) -> Judged:
     randoms = (bench.solve(0.5 * (steady.trial.values + rng.uniform(bench.low, bench.high))) for _ in range(_RESTARTS))
     shortfalls: list[float] = []
     for start in filter(None, chain([steady.trial, bench.start], randoms)):
-        if any(isinstance(constraint, AngleLimit) for constraint in constraints):
+        if any(isinstance(constraint, AngleLimit) for constraint in goal.constraints):
             found = _by_tangents(goal, start, keep)
         else:
             found = descend(goal, start, bench.low, bench.high, keep, _TOLERANCE)
@@ -108,7 +111,6 @@ def by_gradients(goal: Fuel, bench: Bench, seed: int) -> Judged:
 
 
 def by_evolution(goal: Fuel, bench: Bench, seed: int) -> Judged:
-    goal.firm = len(goal.constraints[0].margins(bench.start))
     best = Judged.of(bench.start, goal)
 
     def fitness(values: Floats) -> float:

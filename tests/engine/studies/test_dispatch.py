@@ -83,6 +83,7 @@ def test_damping_holds_when_rebuilt_and_never_gets_cheaper(name, targets):
         found = dispatch(case, target)
         assert found.feasible
         assert modes(case.with_values(found.values)).min_damping >= target
+        assert found.stability_cost_per_h == pytest.approx(found.cost_per_h - costs[0], abs=0.01)
         costs.append(found.cost_per_h)
     assert costs == sorted(costs)
     assert costs[-1] > costs[0] + 1
