@@ -99,7 +99,8 @@ class Regulation:
         """Each generator's part of the generation at its node that is not scheduled, in proportion to its base."""
         grid, nodes = self.grid, self.grid.generator_node
         ratings = np.array([unit.base_mva or grid.base_mva for unit in grid.generators])
-        return ratings / np.bincount(nodes, ratings, grid.size)[nodes]
+        parts: Floats = ratings / np.bincount(nodes, ratings, grid.size)[nodes]
+        return parts
 
     def share(self, generated: Complexes, within_limits: bool) -> Complexes:
         """Each generator's output: its schedule, and its part of its node's remainder."""
