@@ -7,6 +7,7 @@ from typing import Literal
 from ..schema import column
 from .arithmetic import Phasor
 from .blocks import Blocks
+from .filters import limited_lead_lag
 from .generators import Generator
 from .standard import Standard
 
@@ -37,7 +38,7 @@ class Csvgn1(Standard, Generator):
         voltage, rating, base = io.voltage(), io.constant("rating"), io.constant("base_mva")
         v = abs(voltage)
         u = io.lead_lag("regulator1", self.svc_k * (v - io.setpoint("v_ref")), self.svc_t1_s, self.svc_t3_s)
-        u = io.limit(io.lead_lag("regulator2", u, self.svc_t2_s, self.svc_t4_s), self.svc_min_pu, self.svc_max_pu)
+        u = limited_lead_lag(io, "regulator2", u, self.svc_t2_s, self.svc_t4_s, self.svc_min_pu, self.svc_max_pu)
         reactor = io.lag("reactor", u, self.svc_t5_s, self.reactor_min_mvar / (rating * base), 1.0)
         susceptance = self.capacitor_mvar / base - rating * reactor
         io.inject(-(Phasor(io.setpoint("g"), susceptance) * voltage))

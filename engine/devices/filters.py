@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
-from .arithmetic import Signal, is_zero
+import numpy as np
+
+from .arithmetic import Signal, is_zero, maximum
 from .blocks import Blocks
+
+HOLD_BAND_PU = 0.01
+"""An integral comes to a halt over this much excess. Halting at once would make it chatter along the limit."""
 
 
 def second_order_lag(io: Blocks, name: str, u: list[Signal], a1: Signal, a2: Signal) -> list[Signal]:
@@ -31,3 +36,22 @@ def washout_or_lag(io: Blocks, name: str, u: Signal, lead: Signal, lag: Signal) 
     if is_zero(lead) or is_zero(lag):
         return io.lag(name, u, lag)
     return lead * io.derivative(name, u, lag)
+
+
+def limited_lead_lag(io: Blocks, name: str, u: Signal, lead: Signal, lag: Signal, low: Signal, high: Signal) -> Signal:
+    """(1 + sT1)/(1 + sT2) with non-windup limits: the state follows the limited output, not the input."""
+    if is_zero(lead) or is_zero(lag):
+        return io.lag(name, u, lag, low, high)
+    x = io.state(name)
+    y = io.limit(x + (u - x) * (lead / lag), low, high)
+    io.rate(name, (y - x) / lead)
+    return y
+
+
+def limited_sum(io: Blocks, name: str, u: Signal, rate: Signal, low: Signal, high: Signal) -> Signal:
+    """u + rate/s with non-windup limits: the integral is held while it would push the sum further past one."""
+    free = u + io.state(name)
+    y = io.limit(free, low, high)
+    excess = maximum((free - y) * np.sign(np.real(rate)), 0.0)
+    io.rate(name, rate * maximum(1 - excess / HOLD_BAND_PU, 0.0))
+    return y

@@ -11,6 +11,7 @@ from ...messages import Message
 from ...schema import column
 from ..arithmetic import Signal, is_zero, maximum
 from ..blocks import Blocks
+from ..filters import limited_sum
 from . import GainReduction, Rotating
 
 
@@ -109,11 +110,11 @@ class Dc4b(Commutator):
     def compensated(self, io: Blocks, error: Signal) -> Signal:
         low, high = (limit / self.ka for limit in self.regulator_limits())
         pid = self.kp_pid * error
-        if not is_zero(self.ki_pid):
-            pid = pid + io.integrator("integral", self.ki_pid * error, low, high)
         if not is_zero(self.kd_pid):
             pid = pid + self.kd_pid * io.derivative("derivative", error, self.td_s)
-        return io.read("v") * io.limit(pid, low, high)
+        if is_zero(self.ki_pid):
+            return io.read("v") * io.limit(pid, low, high)
+        return io.read("v") * limited_sum(io, "integral", pid, self.ki_pid * error, low, high)
 
     def faults(self) -> Iterator[tuple[str, Message]]:
         yield from super().faults()
