@@ -83,7 +83,8 @@ class Allocation:
             return [
                 plan,
                 Message(
-                    "The AC load flow confirms it: {branch} is the most loaded, at {percent:.0f} % of the 105 % allowed.",
+                    "The AC load flow confirms it: "
+                    "{branch} is the most loaded, at {percent:.0f} % of the 105 % allowed.",
                     **facts,
                 ),
             ]
