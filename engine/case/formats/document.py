@@ -20,7 +20,7 @@ def from_document(document: Any) -> Case:
     if not isinstance(document, dict) or "format_version" not in document:
         raise InputError(Message("this JSON is not a case: it has no format_version"))
     tables = dict(document)
-    if (version := tables.pop("format_version")) != FORMAT_VERSION:
+    if (version := tables.pop("format_version")) not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(
             Message(
                 "the case has format_version {version}; this release reads up to {known}",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, TypeAlias
@@ -29,6 +29,8 @@ HEADER_WITHIN = 30
 _TABLE_NAMES = (Settings.table, *TABLES)
 _SETTINGS_HEADER = ("setting", "value")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
+_VALUE = re.compile(r"[-+\d.,][-+\d.,eE ]*|true|false|yes|no|on|off", re.IGNORECASE)
+_WIDEST_HEADER = 500
 _TRUTH = {"verdadeiro": "true", "sim": "true", "falso": "false", "não": "false", "nao": "false"}
 
 
@@ -61,10 +63,14 @@ def leave_out(title: str, report: Report) -> None:
     report.left_out(Message("its name is not that of a table"))
 
 
+def _columns_of(table: str) -> list[str]:
+    return list(_SETTINGS_HEADER if table == Settings.table else TABLES[table].columns)
+
+
 def known_columns(table: str, cells: Iterable[Any]) -> int:
     """How many of the table's columns these cells name."""
     names = {column_name(cell) for cell in cells}
-    return len(names.intersection(_SETTINGS_HEADER if table == Settings.table else TABLES[table].columns))
+    return len(names.intersection(_columns_of(table)))
 
 
 def is_empty(cell: Any) -> bool:
@@ -91,7 +97,21 @@ def read_sheets(sheets: Sequence[Sheet], report: Report) -> Tables:
             in_use = marks[sheet.table] or set().union(*marks.values()) or set(sheet.marks)
             for line, row in rows[sheet.table].items():
                 _respell(sheet.table, row, in_use, line)
-    return {table: list(numbered.values()) for table, numbered in rows.items()}
+    tables = {table: list(numbered.values()) for table, numbered in rows.items()}
+    _mend_references(tables)
+    return tables
+
+
+def _mend_references(tables: Tables) -> None:
+    """pandas writes the bus 7 as 7.0 in a column that has empty cells."""
+    names = {t: {str(row.get(TABLES[t].row.key[0])).strip() for row in tables[t]} for t in tables.keys() & TABLES}
+    for table in names:
+        for column in TABLES[table].columns.values():
+            known = names.get(column.refers or "")
+            for row in tables[table] if known else ():
+                cell = row.get(column.name)
+                if known and isinstance(cell, str) and cell not in known and cell.endswith((".0", ",0")):
+                    row[column.name] = cell[:-2]
 
 
 def _rows(sheet: Sheet, report: Report) -> dict[int, dict[str, Any]]:
@@ -114,13 +134,26 @@ def _rows(sheet: Sheet, report: Report) -> dict[int, dict[str, Any]]:
         if any(not name and not is_empty(cell) for name, cell in zip(header, cells, strict=False)):
             report.left_out(Message("cells in a column with no header"), number)
         rows[number] = {name: cell for name, cell in zip(header, cells, strict=False) if name and not is_empty(cell)}
+    _drop_remarks(sheet.table, header, rows.values(), report, lines[start][0])
     return {number: row for number, row in rows.items() if row}
+
+
+def _drop_remarks(table: str, header: list[str], rows: Collection[dict[str, Any]], report: Report, line: int) -> None:
+    """Leave out people's own columns of text. One of numbers, or named nearly as ours is, stays to be refused."""
+    known = _columns_of(table)
+    for name in header:
+        if name and name not in known and not get_close_matches(name[:40], known, n=1, cutoff=0.75):
+            cells = [row[name] for row in rows if name in row]
+            if cells and all(isinstance(cell, str) and not _VALUE.fullmatch(cell.strip()) for cell in cells):
+                report.left_out(Message("the column {column}, which is not one of ours", column=shown(name)), line)
+                for row in rows:
+                    row.pop(name, None)
 
 
 def _header_position(table: str, lines: Sequence[Line]) -> int:
     scores = [known_columns(table, cells) for _, cells in lines[:HEADER_WITHIN]]
     if not max(scores):
-        names = list(_SETTINGS_HEADER if table == Settings.table else TABLES[table].columns)
+        names = _columns_of(table)
         raise LineError(lines[0][0], Message("there is no header row; its columns are {names}", names=names))
     return scores.index(max(scores))
 
@@ -131,6 +164,8 @@ def _header(line: Line) -> list[str]:
     names = ["" if name.startswith("unnamed:") else name for name in map(column_name, cells)]
     while not names[-1]:
         names.pop()
+    if len(names) > _WIDEST_HEADER:
+        raise LineError(number, Message("it has more cells than the limit of {limit}", limit=_WIDEST_HEADER))
     seen = set()
     for name in filter(None, names):
         if name in seen:

@@ -16,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Byte by byte, so that a UTF-8 file with one stray byte keeps its other accents.
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)}
 _BYTE_ORDER_MARK = "\ufeff"
 _DOS_END_OF_FILE = "\x1a"
 
@@ -30,7 +32,7 @@ def decode(data: bytes, report: Report) -> str:
             raise InputError(
                 Message("it starts as {encoding} text, but is damaged", encoding=encoding.upper())
             ) from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
         line = data.count(b"\n", 0, error.start) + 1
         report.read(Message("the text is not UTF-8, so its accents were read as Windows-1252"), line)
     text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE + "\0")
@@ -53,4 +55,5 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def split_lines(text: str) -> list[str]:
     """The lines as an editor numbers them; `str.splitlines` would also break at form feeds and the like."""
+    text = text.replace("\xa0", " ")  # what a web page leaves of blanks
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")

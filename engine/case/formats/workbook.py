@@ -31,8 +31,10 @@ _COLUMN_WIDTHS = (10, 50)
 
 
 def read_workbook(data: bytes, report: Report) -> list[Sheet]:
+    parts = unzip(data)
+    check_cells(sum(part.count(b"<c ") + part.count(b"<si>") for part in parts.values()))
     # Packed again from what passed the limits, so that openpyxl cannot unpack any more than that.
-    data = zip_files(unzip(data), zipfile.ZIP_STORED)
+    data = zip_files(parts, zipfile.ZIP_STORED)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no data

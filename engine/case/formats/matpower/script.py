@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from ....messages import Message
 from ...case import Case
 from ...cells import shown
-from ..limits import check_cells, check_rows
+from ..limits import check_cells, check_lines, check_rows
 from ..report import LineError, Report
 from ..text import decode, split_lines
 from .tables import Variable, build
@@ -37,7 +37,7 @@ def read(data: bytes, report: Report) -> Case:
     code = "".join(_without_comments(split_lines(decode(data, report))))
     owner, name = "mpc.", ""
     variables: dict[str, Variable] = {}
-    position, line, cells = 0, 1, 0
+    position, line, cells, statements = 0, 1, 0, 0
     while (start := _after_gap(code, position)) < len(code) and not _RETURN.match(code, start):
         line += _line_ends(code, position, start)
         if not name and (found := _FUNCTION.match(code, start)):
@@ -49,9 +49,9 @@ def read(data: bytes, report: Report) -> Case:
                 check_cells(cells := cells + sum(len(values) for _, values in variable.rows))
             elif f"{found[1]}." == owner:
                 raise _refusal(code, start, line)
-            check_rows(len(variables))
         elif not (found := _HARMLESS.match(code, start)):
             raise _refusal(code, start, line)
+        check_lines(statements := statements + 1)
         position = found.end()
         line += _line_ends(code, start, position)
     return build(variables, name, report)

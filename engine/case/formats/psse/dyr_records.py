@@ -21,6 +21,7 @@ from .fields import FIELD, check_length, unquoted
 
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r|$)")
 _NUMBER = re.compile(r"[0-9]{1,9}")
+_MOST_FIELDS = 2000
 _HEAD = 3
 """Fields before a model's own: the bus, the model's name and the machine's identifier."""
 
@@ -86,6 +87,8 @@ def split_records(text: str) -> Iterator[DyrRecord]:
         else:
             closed = _add_fields(fields, content, line.start(), number)
         check_cells(cells + len(fields))
+        if len(fields) > _MOST_FIELDS:
+            break
         if closed and fields:
             count, cells = count + 1, cells + len(fields)
             check_rows(count)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 from ....messages import Message
 from ..report import LineError
 
 LONGEST_LINE = 10_000
+_MOST_FIELDS = 40
+"""No record of a raw file is read further."""
 
 # A closing quote is first sought before a separator, since names such as 'O'Hare' are written unescaped.
 FIELD = re.compile(
@@ -23,7 +26,7 @@ def check_length(text: str, line: int) -> None:
 def split_fields(text: str, line: int) -> list[str]:
     """The fields of one line, without their quotes. Two commas in a row leave an empty one."""
     check_length(text, line)
-    fields: list[str] = FIELD.findall(text.rstrip())
+    fields: list[str] = [found[1] for found in islice(FIELD.finditer(text.rstrip()), _MOST_FIELDS)]
     if fields and fields[-1].startswith("/"):
         fields.pop()
     if "'" in text or '"' in text:

@@ -96,6 +96,20 @@ def test_what_is_ambiguous_or_wrong_gets_its_cause(table, cause):
         imported("bounds.csv", table, CASE)
 
 
+def test_a_column_of_remarks_is_left_out_but_one_of_numbers_is_refused():
+    result = imported("bounds.csv", "device,parameter,low,high,Source\nPSS2,k,0,5,a thesis", CASE)
+    assert notes(result, "left out") == "bounds.csv, line 1: the column source, which is not one of ours"
+    with pytest.raises(InputError, match="no column step"):
+        imported("bounds.csv", "device,parameter,low,high,step\nPSS2,k,0,5,0.1", CASE)
+
+
+def test_a_stray_byte_and_a_bus_written_as_a_float_do_no_harm():
+    files = saved()
+    files["buses.csv"] = b"T\xedtulo\n" + files["buses.csv"]
+    files["generators.csv"] = files["generators.csv"].replace(b"G1,1,", b"G1,1.0,")
+    assert read_files(files).case.to_tables() == CASE.to_tables()
+
+
 def edited_workbook(edit):
     book, buffer = openpyxl.load_workbook(io.BytesIO(write_case(CASE, "xlsx"))), io.BytesIO()
     edit(book)
