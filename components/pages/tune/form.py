@@ -94,7 +94,7 @@ def _setting(algorithm: str, column: Column) -> Any:
     Output("tune-lacking", "children"), Output("tune-all_scenarios", "description"), CASE, PLACE.input, NETWORK.input
 )
 def _check(case: Case, place: Any, network: str) -> tuple[Any, str]:
-    notes = []
+    notes: list[Any] = []
     if not case.rows(Bound) and not place:
         text = say("There is nothing to tune: add a stabilizer or a row of bounds, or let the search add stabilizers.")
         notes.append(note([text, " ", link(say("Controllers"), "/controllers")], "warn"))
