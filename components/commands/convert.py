@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ...engine.case.files import check_destination, dyr_omissions, save_case
-from .options import CaseArgument, DyrOption, JsonOption, SetOption, open_case, print_remark
+from ...engine.case.files import check_destination
+from .options import CaseArgument, DyrOption, JsonOption, SetOption, open_case, save_out
 from .output import print_json, print_line
 
 
@@ -24,10 +24,7 @@ def convert(
 ) -> None:
     """Save a case as a folder of CSV tables, a zip of them, JSON or Excel; or its dynamic models as a dyr."""
     kind = check_destination(out)
-    opened = open_case(case, changes, dyr)
-    save_case(opened, out)
-    for omission in dyr_omissions(opened) if kind == "dyr" else ():
-        print_remark("left out", omission)
+    save_out(open_case(case, changes, dyr), out)
     if as_json:
         print_json({"out": out, "format": kind or "folder"})
     else:

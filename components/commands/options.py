@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from ...engine.case.case import Case
-from ...engine.case.files import UnknownModelsError, check_destination, import_case
+from ...engine.case.files import UnknownModelsError, check_destination, dyr_omissions, import_case, save_case
 from ...engine.dynamics.units import MissingDynamicsError
 from ...engine.messages import InputError, Message
 
@@ -117,6 +117,13 @@ def open_case(source: str, changes: list[str] | None, dyr: Path | None) -> Case:
     if (more := len(case.warnings) - _WARNINGS_SHOWN) > 0:
         print_remark("warning", Message("and {count} more", count=more))
     return case
+
+
+def save_out(case: Case, out: str | Path) -> None:
+    """Save a command's result, and say what a dyr could not hold of it."""
+    save_case(case, out)
+    for omission in dyr_omissions(case) if check_destination(out) == "dyr" else ():
+        print_remark("left out", omission)
 
 
 def print_remark(kind: str, message: Message) -> None:

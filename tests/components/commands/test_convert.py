@@ -36,6 +36,11 @@ def test_settings_are_written_back_into_the_dyr(cli, here):
     assert (here / "b.dyr").read_text() == DYR.replace("5.0000", "7.5")
 
 
+def test_what_a_dyr_cannot_hold_is_said(cli, here):
+    outcome = cli("convert", "a.raw", "b.dyr", "--dyr", "a.dyr", "--set", "generators:G2.model=classical")
+    assert "left out: a dyr has no record for these generators: G2" in outcome.err
+
+
 @pytest.mark.parametrize(("arguments", "flag"), [(["--dyr", "odd.dyr"], "--skip-unknown"), ([], "--typical")])
 def test_a_refusal_names_the_flag_that_gets_past_it(cli, here, arguments, flag):
     assert cli("modes", "a.raw", *arguments, flag).status == 0
