@@ -10,7 +10,7 @@ from dash import Input, Output, State, html, no_update
 
 from ....engine.case.case import Case
 from ....engine.messages import Message
-from ...frame import CASE, CASE_NOW, NETWORK, Page, View, action, callback, commit
+from ...frame import CASE_LATER, CASE_NOW, NETWORK, Page, View, action, callback, commit
 from ...frame.parts import attributes
 from ...text import say
 from ...widgets.tabs import Tab, Tabs
@@ -52,7 +52,7 @@ def _switch(id: str, label: str, titles: Mapping[str, Message], value: str) -> d
 PAGE = Page("/modes", Message("Modes"), layout, order=30, icon="poles")
 
 
-@callback(Output("modes-loads", "value"), CASE, State("modes-loads", "value"), prevent_initial_call=True)
+@callback(Output("modes-loads", "value"), CASE_LATER, State("modes-loads", "value"), prevent_initial_call=True)
 def _show_load_model(case: Case, shown: str) -> Any:
     return no_update if shown == case.settings.load_model else case.settings.load_model
 

@@ -9,7 +9,7 @@ from dash import Input, Output, html
 from ....engine.case.case import Case
 from ...figures.modes import compass, participation, spectrum
 from ...figures.theme import graph
-from ...frame import CASE, CASE_NOW, NETWORK, View, action, callback, is_presenting, modes_of, note
+from ...frame import CASE, CASE_LATER, CASE_NOW, NETWORK, View, action, callback, is_presenting, modes_of, note
 from ...text import say
 from ...widgets.focus import MODE, TARGET, blame, caption, choose, chosen_mode, mode_table, target_of
 from ...widgets.results import result_table
@@ -48,7 +48,7 @@ def _draw_plane(case: Case, network: str, wanted: Any, target: Any) -> tuple[Any
     Output("modes-chosen", "children"),
     Output("modes-participation", "figure"),
     Output("modes-shape", "figure"),
-    CASE,
+    CASE_LATER,
     NETWORK.input,
     MODE.input,
 )
