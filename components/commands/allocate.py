@@ -6,10 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ...engine.case.files import save_case
 from ...engine.messages import InputError, Message
 from ...engine.studies.planning.economics import MOST_COMPENSATION, Prices
-from .options import CaseArgument, DyrOption, JsonOption, OutOption, SetOption, open_case
+from .options import CaseArgument, DyrOption, JsonOption, OutOption, SetOption, open_case, save_out
 from .output import failing_with, print_json, print_line, print_table, progress_bar
 
 _PRICES = ", ".join(f"{name} ({value:g})" for name, value in Prices())
@@ -47,7 +46,7 @@ def allocate(
         with progress_bar("Allocating") as report:
             found = allocation.allocate(opened, chosen, most=most, candidates=candidates or (), report=report)
     if out:
-        save_case(allocation.compensated(opened, found.compensation, as_tcsc).with_values(found.powers), out)
+        save_out(allocation.compensated(opened, found.compensation, as_tcsc).with_values(found.powers), out)
     if as_json:
         print_json(found.to_json())
     else:

@@ -7,10 +7,9 @@ from typing import Annotated, Literal
 import typer
 
 from ...engine.case.case import Case
-from ...engine.case.files import save_case
 from ...engine.messages import InputError, Message
 from ..text.verdict import percent
-from .options import CaseArgument, DyrOption, JsonOption, OutOption, SeedOption, SetOption, open_case
+from .options import CaseArgument, DyrOption, JsonOption, OutOption, SeedOption, SetOption, open_case, save_out
 from .output import failing_with, print_json, print_line, print_table, progress_bar
 
 
@@ -65,7 +64,7 @@ def dispatch(
                 report=report,
             )
     if out:
-        save_case(found.case, out)
+        save_out(found.case, out)
     if as_json:
         print_json(found.to_json())
     else:

@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ...engine.case.files import save_case
 from ...engine.messages import InputError, Message
-from .options import CaseArgument, DyrOption, JsonOption, LoadsOption, OutOption, SetOption, open_case
+from .options import CaseArgument, DyrOption, JsonOption, LoadsOption, OutOption, SetOption, open_case, save_out
 from .output import failing_with, print_json, print_line, print_table, progress_bar
 
 
@@ -46,7 +45,7 @@ def margin(
         with progress_bar("Stressing") as report:
             found = study.margin(opened, stress, step=step, report=report)
     if out:
-        save_case(stress.applied(opened, found.limit), out)
+        save_out(stress.applied(opened, found.limit), out)
     if as_json:
         print_json(found.to_json())
         return

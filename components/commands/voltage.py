@@ -6,12 +6,11 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ...engine.case.files import save_case
 from ...engine.studies.voltage.fuzzy import UNCERTAINTY, FuzzyFlow, fuzzy_flow
 from ...engine.studies.voltage.losses import least_losses
 from ...engine.studies.voltage.rules import Advice, advise
 from ..text.verdict import percent
-from .options import CaseArgument, DyrOption, JsonOption, OutOption, SeedOption, SetOption, open_case
+from .options import CaseArgument, DyrOption, JsonOption, OutOption, SeedOption, SetOption, open_case, save_out
 from .output import failing_with, print_json, print_line, print_table, progress_bar
 
 
@@ -59,7 +58,7 @@ def voltage(
                 found = least_losses(opened, method, seed=seed, robust=robust, ipfc=ipfc, **shared, report=report)
                 flow, result = found.after, found.to_json()
     if out:
-        save_case(opened.with_values(result.get("values", {})), out)
+        save_out(opened.with_values(result.get("values", {})), out)
     if as_json:
         print_json({**result, "buses": flow.buses, "sources": flow.sources})
     elif method == "fuzzy":
