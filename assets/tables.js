@@ -50,7 +50,7 @@
     },
 
     rowsArrived({ api, context }) {
-      if (api.isDestroyed()) return;
+      if (api.isDestroyed() || !context) return;
       following.set(api, context.table);
       const editor = document.querySelector(`.case-table[data-table="${context.table}"]`);
       editor?.style.setProperty("--rows", api.getDisplayedRowCount());
@@ -125,6 +125,13 @@
   });
 
   (window.dash_clientside ??= {}).tables = {
+    // A result table is born with its rows, before it has listeners to report them.
+    adopt(table) {
+      if (!table) return;
+      const greet = (api) => window.dashAgGridFunctions.rowsArrived({ api, context: api.getGridOption("context") });
+      window.dash_ag_grid.getApiAsync(table.props.key).then(greet, () => "the page was left");
+    },
+
     // A page's row of table chips names the entry of the view that should follow the selection, and its tables.
     select(selected) {
       const { follows, tables } = document.querySelector("[data-follows]")?.dataset ?? {};

@@ -126,7 +126,7 @@ def _command(label: str, icon: str, command: str) -> html.Button:
 
 def _steps() -> list[Any]:
     def entry(page: Page) -> dcc.Link:
-        return link([icon(page.icon), say(page.title)], page.route, className="step")
+        return link([icon(page.icon), say(page.title)], page.route, className="step", title=say(page.title))
 
     steps: list[Any] = [entry(page) for page in pages() if not page.study]
     if studies := [entry(page) for page in pages() if page.study]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from dash import Output, html
+from dash import Input, Output, html
 
 from ...engine.case.case import Case
 from ...engine.messages import Message
@@ -12,7 +12,21 @@ from ...engine.network.operating_point import OperatingPoint
 from ..diagram import diagram, draw
 from ..figures.theme import graph
 from ..figures.voltages import voltage_profile
-from ..frame import CASE, CASE_DRAWN, Page, View, ViewKey, callback, chip, point_of, row, scaffold, section, stat
+from ..frame import (
+    CASE,
+    CASE_DRAWN,
+    Page,
+    View,
+    ViewKey,
+    callback,
+    chip,
+    clientside,
+    point_of,
+    row,
+    scaffold,
+    section,
+    stat,
+)
 from ..frame.parts import table_chips
 from ..text import say
 from ..text.tables import table_title
@@ -38,6 +52,8 @@ def layout(case: Case, view: View) -> html.Div:
 
 
 PAGE = Page("/flow", Message("Load flow"), layout, order=20, icon="flow", needs="flow")
+
+clientside("tables.adopt", Input("flow-table", "children"))
 
 
 @callback(Output("flow-diagram", "data-scene"), CASE_DRAWN)
