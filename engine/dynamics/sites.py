@@ -89,7 +89,7 @@ def mode_vectors(modes: Modes, mode: Mode) -> tuple[Complexes, Complexes]:
     psi = modes.left[mode.index] @ model.reference.rows(np.eye(n))
     psi /= psi @ phi
     jacobian: Any = model.jacobian.astype(complex)
-    network = splu(jacobian[n:, n:].tocsc())
+    network: Any = splu(jacobian[n:, n:].tocsc())
     seen = -network.solve(jacobian[n:, :n] @ phi)
     moved = -network.solve(jacobian[:n, n:].T @ psi, trans="T")
     return np.concatenate([phi, seen]), np.concatenate([psi, moved])
