@@ -54,10 +54,11 @@ def report_evaluation(name: str, problem: TuningProblem, x: np.ndarray, rounds: 
     """One evaluation, from a point of the box to its score, against the faster of NumPy's and SciPy's eigvals."""
     objective = DampingObjective(problem, TARGET, 10**9)
     point, a = objective.point(x), problem.loops[""].matrix(x)
-    jobs = (lambda: objective(point), lambda: objective.linearize(point, watched))
-    plain, with_gradients, *both = medians(
-        *jobs, lambda: np.linalg.eigvals(a), lambda: linalg.eigvals(a), rounds=rounds
-    )
+    jobs = [lambda: objective(point), lambda: objective.linearize(point, watched)]
+    jobs += [lambda: np.linalg.eigvals(a), lambda: linalg.eigvals(a)]
+    repeats = 1 if len(a) > 500 else 20  # a search, too, evaluates many times in a row
+    batches = [lambda job=job: [job() for _ in range(repeats)] for job in jobs]
+    plain, with_gradients, *both = np.array(medians(*batches, rounds=rounds)) / repeats
     bare = min(both)
     report(f"{name}, evaluation / eigvals", plain / bare, at_most=1.3, note=f"{len(a)} states, {bare * 1e3:.2f} ms")
     report(f"{name}, evaluation with gradients / eigvals", with_gradients / bare, at_most=3 if len(a) > 500 else None)
@@ -65,7 +66,7 @@ def report_evaluation(name: str, problem: TuningProblem, x: np.ndarray, rounds: 
 
 def main() -> None:
     problems = {name: TuningProblem(load_case(name)) for name in ("two-area", "new-england", "south-brazil")}
-    report_evaluation("new-england", problems["new-england"], problems["new-england"].inside, 300, 12)
+    report_evaluation("new-england", problems["new-england"], problems["new-england"].inside, 30, 12)
     for name, problem in problems.items():
         reached, evaluations, seconds = runs(problem, make_search("gradient"), 100)
         report(f"{name}, gradient, successes in 100", reached.sum(), at_least=100)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping
 
 import numpy as np
 
-from ..devices.arithmetic import STEP, Complexes, Floats, Indices, Signal
+from ..devices.arithmetic import STEP, Complexes, Floats, Indices, Signal, stack
 from ..dynamics.groups import Group
 from ..dynamics.system import Part
 
@@ -31,8 +30,6 @@ class Controllers:
 
     def __init__(self, part: Part, at: Floats, variables: Mapping[Cell, int]) -> None:
         self.part = part
-        self._group = copy.copy(part.group)
-        self._group.device = part.group.device.model_copy()
         self.rows = rows_of(part.group)
         self.columns = list(dict.fromkeys(cell[2] for cell in variables if cell[:2] in self.rows))
         self.variables: Indices = np.array([[variables.get((*row, c), -1) for row in self.rows] for c in self.columns])
@@ -40,30 +37,31 @@ class Controllers:
         self.is_tuned = self.variables >= 0
         self._fixed = np.array([getattr(part.group.device, name) for name in self.columns])
 
-        step = 0.5 if part.group.device.linear else _SMALL_STEP
+        # Each probe of each unit is run as a unit of its own: NumPy is quickest on flat arrays of one length.
+        step, n = 0.5 if part.group.device.linear else _SMALL_STEP, len(part.reads)
         self._width = 2 * step
-        probes = step * np.eye(len(part.reads))
-        inputs = at[part.reads][:, None] + np.hstack([probes, -probes])[..., None]
-        self._inputs = dict(zip(part.signature.inputs, inputs, strict=True))
+        self._probes = Group(list(part.group.units) * 2 * n)
+        self._unit_of_probe = np.tile(np.arange(len(self.rows)), 2 * n)
+        inputs = at[part.reads][:, None] + step * np.hstack([np.eye(n), -np.eye(n)])[..., None]
+        self._inputs = dict(zip(part.signature.inputs, inputs.reshape(n, -1), strict=True))
 
     def parameters(self, x: Floats) -> Floats:
         """The tuned columns at a design, [column, unit]."""
         return np.where(self.is_tuned, x[self.variables], self._fixed)
 
     def matrix(self, parameters: Signal) -> Signal:
-        """[output, input, unit] from [column, unit]; or [output, trial, input, unit] from [column, trial, 1, unit]."""
-        vars(self._group.device).update(zip(self.columns, parameters, strict=True))
-        outputs = self._group.run(("control",), self._inputs)
-        n = len(self._inputs)
-        probed = np.empty((len(outputs), *parameters.shape[1:-2], 2 * n, len(self.rows)), parameters.dtype)
-        for i, output in enumerate(outputs.values()):
-            probed[i] = output
-        return (probed[..., :n, :] - probed[..., n:, :]) / self._width
+        """[output, input, unit] from [column, unit]; or [output, trial, input, unit] from [column, trial, unit]."""
+        tiled = parameters.take(self._unit_of_probe, axis=-1)
+        vars(self._probes.device).update(zip(self.columns, tiled, strict=False))
+        probed = stack(list(self._probes.run(("control",), self._inputs).values()), tiled[0])
+        probed = probed.reshape(*probed.shape[:-1], 2, -1, len(self.rows))
+        difference = probed[..., 0, :, :] - probed[..., 1, :, :]
+        return difference if self._width == 1 else difference / self._width
 
     def slopes(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The matrix, and its exact derivatives, [output, column, input, unit]."""
-        steps = 1j * STEP * np.eye(len(parameters))[..., None, None]
-        stepped = self.matrix(parameters[:, None, None] + steps)
+        steps = 1j * STEP * np.eye(len(parameters))[..., None]
+        stepped = self.matrix(parameters[:, None] + steps)
         return stepped[:, 0].real, stepped.imag / STEP
 
     def shifts(self, trials: Floats, eigenvalues: Complexes, weights: Complexes, readings: Complexes) -> Complexes:
@@ -75,7 +73,7 @@ class Controllers:
         signature = self.part.signature
         rates = [i for i, key in enumerate(signature.outputs) if key[0] == "state"]
         states = [signature.inputs.index(signature.outputs[i]) for i in rates]
-        k = self.matrix(trials[:, :, None]).transpose(1, 3, 0, 2)
+        k = self.matrix(trials).transpose(1, 3, 0, 2)
         driving, driven = readings.T.copy(), weights.T.copy()
         driving[:, states], driven[:, rates] = 0, 0
         outputs = k @ driving[..., None]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from ..devices.arithmetic import Complexes, Floats, Indices
 from ..dynamics.damping import damping_ratios
@@ -43,7 +44,8 @@ class Loop:
         writes, self.outputs = _numbered([part.writes for part in tuned])
         reads, self.inputs = _numbered([part.reads for part in tuned])
         b, c, d = plant.channels(writes, reads)
-        self._a, self._b, self._c = reference.reduce(plant.a), reference.rows(b), c[:, reference.kept]
+        self._a, self._b = np.asfortranarray(reference.reduce(plant.a)), np.asfortranarray(reference.rows(b))
+        self._c = np.ascontiguousarray(c[:, reference.kept])
         self._fed = np.flatnonzero(d.any(axis=1))
         self._d, self._identity = d[self._fed], np.eye(len(self._fed))
         self._shape = len(writes), len(reads)
@@ -90,17 +92,20 @@ class Loop:
         """(I − K·D)⁻¹·written, solved over the few inputs that D feeds."""
         if not len(self._fed):
             return written
-        k_fed = k[:, self._fed]
-        whole: Floats = written + k_fed @ lapack.dgesv(self._identity - self._d @ k_fed, self._d @ written)[2]
+        k_fed = k.take(self._fed, axis=1)
+        fed = lapack.dgesv(self._identity - self._d.dot(k_fed), self._d.dot(written))[2]
+        whole: Floats = written + k_fed.dot(fed)
         return whole
 
     def _close(self, k: Floats) -> Floats:
-        return self._a + self._b @ self._through(k, k @ self._c)
+        """A in the column order that LAPACK works in, which spares it a copy."""
+        a: Floats = blas.dgemm(1.0, self._b, self._through(k, k.dot(self._c)).T, 1.0, self._a, trans_b=True)
+        return a
 
     def _decompose(self, a: Floats, vectors: bool) -> tuple[Complexes, Floats, Floats]:
         """LAPACK's own routine, since the wrappers' checks and conversions cost a tenth of it on small grids."""
-        if np.isfinite(a).all():
-            real, imag, left, right, info = lapack.dgeev(a, vectors, vectors, self._work)
+        if math.isfinite(a.sum()):
+            real, imag, left, right, info = lapack.dgeev(a, vectors, vectors, self._work, overwrite_a=True)
             if info == 0:
                 return real + 1j * imag, left, right
         raise SolveError(Message("the linear model overflows; look for a parameter of extreme size"))

@@ -81,12 +81,12 @@ class DampingObjective(SmoothObjective):
         value = demerit(ratios)
         if not self._has_target:
             return Score(value, value)
-        wanted, is_short = -self.goal, ratios < -self.goal
-        fitness = unfitness = 0.0
-        for eigenvalue, ratio in zip(eigenvalues[is_short].tolist(), ratios[is_short].tolist(), strict=True):
+        wanted, fitness, unfitness = -self.goal, 0.0, 0.0
+        line = complex(-wanted, math.sqrt(max(1 - wanted**2, 0.0)))
+        for eigenvalue in eigenvalues[ratios < wanted].tolist():
             if eigenvalue.imag >= 0:
-                fitness += abs(eigenvalue - abs(eigenvalue) * complex(-wanted, math.sqrt(1 - wanted**2)))
-                unfitness += wanted - ratio
+                fitness += abs(eigenvalue - abs(eigenvalue) * line)
+                unfitness += wanted + eigenvalue.real / abs(eigenvalue)
         return Score(value, fitness, unfitness)
 
     def linearize(self, point: Floats, count: int) -> tuple[Floats, Floats]:

@@ -13,6 +13,8 @@ from ..schema import Column, columns_of
 from .controllers import Cell
 
 _SHORTEST_S = 1e-3
+_LARGEST = 1e6
+"""With larger gains or shorter times than its inverse, rounding would decide the eigenvalues."""
 _GOLDEN = 0.381966
 """A share of a range that is unlikely to fall on zero, which would change the equations' structure."""
 
@@ -43,7 +45,7 @@ class Variable:
     def low(self) -> float:
         """A time constant stays above zero, where its block would lose its state."""
         low, high = self.bound.low, self.bound.high
-        return min(_SHORTEST_S, high / 100) if self.is_time and low == 0 else low
+        return min(_SHORTEST_S, high / 100) if self.is_time and 0 <= low < 1 / _LARGEST else low
 
     @property
     def high(self) -> float:
@@ -73,6 +75,9 @@ def bounded_parameters(case: Case) -> tuple[list[Variable], list[str]]:
         variable = Variable(case.parameter_name(device, name), bound, device, columns_of(type(device))[name])
         if name in device.static:
             raise moves_operating_point(case, variable)
+        if (size := max(abs(bound.low), abs(bound.high))) and not 1 / _LARGEST <= size <= _LARGEST:
+            cause = Message("the size of its bounds is {size:g}; it must be from 1e-06 to 1e+06", size=size)
+            raise CaseError([case.problem(bound, cause, "high")])
         if variables.setdefault(variable.cell, variable) is not variable:
             cause = Message("{name} already has bounds", name=variable.name)
             raise CaseError([case.problem(bound, cause, "parameter")])

@@ -5,7 +5,7 @@ import pytest
 from support import MAIN_CASES, largest_gap
 
 from eigengrid.engine import InputError, load_case, modes
-from eigengrid.engine.case.rows import Bound, Branch, Bus
+from eigengrid.engine.case.rows import Bound, Branch, Bus, Scenario
 from eigengrid.engine.devices.exciters import Exciter
 from eigengrid.engine.devices.generators import Generator
 from eigengrid.engine.network.compensators import add_svc, add_tcsc
@@ -142,6 +142,13 @@ def test_each_scenario_equals_its_rebuild():
         assert largest_gap(spectrum, scenario.modes.eigenvalues) < 1e-3
 
 
+def test_a_scenario_in_which_nothing_tuned_is_at_work():
+    case = load_case("two-area")
+    case = case.with_tables(bounds=[bound for bound in case.rows(Bound) if not bound.device.startswith("PSS")])
+    result = tune(case.with_rows(Scenario(scenario="idle", branch_out="7-8a")), max_evaluations=20)
+    assert result.scenarios[1].modes.min_damping == pytest.approx(result.history[-1][1])
+
+
 @pytest.mark.parametrize("algorithm", SEARCHES)
 @pytest.mark.parametrize("kind", CONTROLLERS)
 def test_every_search_tunes_every_kind_of_controller(kind, algorithm):
@@ -158,6 +165,12 @@ def test_the_fitness_is_the_distance_to_the_damping_line():
     turn = np.arcsin(0.15) - np.arcsin(worst.damping_ratio)
     chord = 2 * abs(worst.eigenvalue) * np.sin(turn / 2)
     assert objective.score(point) == pytest.approx((-worst.damping_ratio, chord, 0.15 - worst.damping_ratio))
+
+
+@pytest.mark.parametrize("bound", [("PSS1.k", -1e300, 1), ("PSS1.t2_s", 1e-300, 1e-200)])
+def test_bounds_at_which_rounding_would_decide_are_refused(bound):
+    with pytest.raises(InputError, match=rf"\({bound[0]}\): the size of its bounds"):
+        TuningProblem(bounded(load_case("single-machine"), bound))
 
 
 def test_equal_bounds_fix_a_parameter():
