@@ -5,7 +5,7 @@
   const apiOf = (editor) => window.dash_ag_grid.getApi({ part: "grid", table: editor.dataset.table });
   const fields = (api) => api.getAllDisplayedColumns().map((column) => column.getColId());
   const added = new Set();
-  const following = new Map(); // the grids that show the selection, each with its table
+  const following = new Map(); // the grids that show the selection, each with its table and id
 
   function shownRows(api) {
     const nodes = [];
@@ -13,14 +13,20 @@
     return nodes;
   }
 
+  // Dash puts back the selection that it knows whenever it draws a grid, so it is told too.
+  function choose(api, node) {
+    node.setSelected(true, true);
+    api.ensureNodeVisible(node);
+    window.dash_clientside.set_props(following.get(api).id, { selectedRows: { ids: [node.id] } });
+  }
+
   function showSelected(api) {
     if (api.isDestroyed()) return following.delete(api);
     const { table, name } = eg.view().selected ?? {};
-    if (!table || table !== following.get(api)) return;
+    if (!table || table !== following.get(api).table) return;
     const node = shownRows(api).find((row) => row.data._name === name);
     if (!node || node.isSelected()) return;
-    node.setSelected(true, true);
-    api.ensureNodeVisible(node);
+    choose(api, node);
   }
 
   function showLast(api, { table }) {
@@ -51,11 +57,10 @@
 
     rowsArrived({ api, context }) {
       if (api.isDestroyed() || !context) return;
-      following.set(api, context.table);
+      following.set(api, context);
       const editor = document.querySelector(`.case-table[data-table="${context.table}"]`);
       editor?.style.setProperty("--rows", api.getDisplayedRowCount());
       api.refreshCells({ force: true, suppressFlash: true });
-      // Dash puts back the selection that it knew once this event is over.
       setTimeout(() => api.isDestroyed() || (added.delete(context.table) ? showLast(api, context) : showSelected(api)));
     },
   });

@@ -43,7 +43,7 @@ def scaffold(
 
 def _how_it_works(name: str) -> html.Details:
     summary = html.Summary(say("How it works"), id="how", **attributes(data_name=name))
-    return html.Details([summary, html.Div(id="how-text")], className="card how")
+    return html.Details([summary, html.Div(id="how-text", tabIndex=0)], className="card how")
 
 
 @cache

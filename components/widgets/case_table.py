@@ -35,7 +35,7 @@ def _part(kind: str, table: Any) -> dict[str, Any]:
 def case_table(table: str, height: int | None = None) -> html.Div:
     """A grid that fills, checks and commits by itself. With no `height` in pixels, it fills its box."""
     options = {
-        "context": {"table": table},
+        "context": {"table": table, "id": _part("grid", table)},
         "rowSelection": {
             "mode": "multiRow",
             "checkboxes": False,

@@ -68,5 +68,6 @@ def flow_table(point: OperatingPoint, table: str) -> html.Div:
     headers = {name: say(heading) for name, heading in _HEADINGS.items()} | _SYMBOLS
     frame = flow_frame(point, table)
     frame["_name"] = frame.iloc[:, 0]
-    tie: dict[str, Any] = {"dashGridOptions": {"context": {"table": table}}, "eventListeners": SELECTION_EVENTS}
-    return result_table(f"flow-{table}", frame, digits=_DIGITS, headers=headers, selectable=True, **tie)
+    context = {"table": table, "id": f"flow-{table}"}
+    tie: dict[str, Any] = {"dashGridOptions": {"context": context}, "eventListeners": SELECTION_EVENTS}
+    return result_table(context["id"], frame, digits=_DIGITS, headers=headers, selectable=True, **tie)

@@ -22,7 +22,7 @@ SELECTION_EVENTS = {
     "rowDataUpdated": ["rowsArrived(params)"],
     "rowClicked": ["rowClicked(params)"],
 }
-"""They tie a grid to the view's selection, given its `table` in the `context` and a `_name` in each row."""
+"""They tie a grid to the view's selection, given its `table` and `id` in the `context` and a `_name` in each row."""
 
 
 def grid(id: Any, rows: int, height: int | None, options: Mapping[str, Any], **props: Any) -> dag.AgGrid:
