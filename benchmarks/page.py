@@ -26,7 +26,8 @@ _STOPWATCH = """selector => {
   document.addEventListener("keydown", (event) => (start = event.timeStamp), { capture: true, once: true });
   window.lap = new Promise((resolve, reject) => {
     setTimeout(reject, 20000, new Error("nothing was redrawn"));
-    const check = () => content() !== before && requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
+    const stop = () => setTimeout(() => resolve(performance.now() - start));
+    const check = () => content() !== before && requestAnimationFrame(stop);
     if (watched.on) watched.on("plotly_afterplot", check);
     else new MutationObserver(check).observe(watched, { subtree: true, childList: true, characterData: true });
   }).finally(() => watched.removeAllListeners?.("plotly_afterplot"));

@@ -9,7 +9,7 @@ from ..text import say
 from .theme import colour, figure, plain, series, translucent
 
 USUAL_BAND_PU = (0.95, 1.05)
-_MOST_TICKS = 16
+_MOST_TICKS = 10
 
 
 def voltage_profile(point: OperatingPoint) -> dict[str, Any]:
@@ -51,4 +51,7 @@ def voltage_profile(point: OperatingPoint) -> dict[str, Any]:
     }
     every = -(-len(buses) // _MOST_TICKS)
     ticks = {"tickvals": places[::every], "ticktext": names[::every], "showgrid": False, "zeroline": False}
-    return figure([band, stems, heads], x=say("Bus"), y=say("Voltage (pu)"), xaxis=ticks, showlegend=False)
+    span = [min(*voltages, USUAL_BAND_PU[0]) - 0.015, max(*voltages, USUAL_BAND_PU[1]) + 0.015]
+    return figure(
+        [band, stems, heads], x=say("Bus"), y=say("Voltage (pu)"), xaxis=ticks, yaxis={"range": span}, showlegend=False
+    )

@@ -8,7 +8,7 @@ from eigengrid.engine import load_case
 DROP = """([name, text]) => {
   const dataTransfer = new DataTransfer();
   dataTransfer.items.add(new File([text], name));
-  document.querySelector("#steps").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
+  document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true, cancelable: true}));
 }"""
 
 
