@@ -4,23 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-from scipy.linalg import eigvals, svdvals
 from scipy.optimize import linear_sum_assignment
 
 from ...case.case import Case
-from ...devices.arithmetic import Complexes, Floats
-from ...dynamics.damping import MARGINAL_BELOW, UNDAMPED_BELOW, min_damping
-from ...dynamics.linear import linearize
 from ...messages import InputError, Message, SolveError
 from ...network.grid import build_grid
 from ...network.load_flow import solve_grid
-from ...network.operating_point import OperatingPoint
 from ...progress import Report, silently
+from .hopf import Probe, stability_index
 from .stress import Stress
 
 First: TypeAlias = Literal["hopf", "real", "load-flow", "none"]
@@ -30,45 +25,6 @@ _HALVINGS = 20
 _STEPS_BEYOND = 3
 _FEWEST_POINTS = 8
 _MONITORED = 3
-
-
-def hopf_index(a: Floats, beta: float) -> float:
-    """HBI = σmin([[A, βI], [−βI, A]]), which equals σmin(A − jβI). It vanishes where jβ is an eigenvalue."""
-    return float(svdvals(a - 1j * beta * np.eye(len(a))).min())
-
-
-def stability_index(real_parts: Floats) -> float:
-    """IND: the geometric mean of |σ| over the monitored modes, negative if any of them is unstable."""
-    size = np.exp(np.log(np.abs(real_parts).clip(min=np.finfo(float).tiny)).mean())
-    return float(-size if (real_parts > 0).any() else size)
-
-
-@dataclass(frozen=True, eq=False)
-class _Probe:
-    """The grid at one amount of stress."""
-
-    amount: float
-    point: OperatingPoint
-
-    @cached_property
-    def a(self) -> Floats:
-        model = linearize(self.point)
-        return model.reference.reduce(model.a)
-
-    @cached_property
-    def eigenvalues(self) -> Complexes:
-        return eigvals(self.a).astype(complex)
-
-    @property
-    def stable(self) -> bool:
-        return min_damping(self.eigenvalues) > UNDAMPED_BELOW
-
-    def rightmost(self, oscillating: bool) -> Complexes:
-        """One of each pair, the nearest to instability first; marginal ones are left out."""
-        upper = self.eigenvalues[(self.eigenvalues.imag >= 0) & (np.abs(self.eigenvalues) >= MARGINAL_BELOW)]
-        if oscillating and upper.imag.any():
-            upper = upper[upper.imag > 0]
-        return upper[np.argsort(-upper.real)]
 
 
 @dataclass(frozen=True)
@@ -144,20 +100,20 @@ class Margin:
 class _Sweep:
     def __init__(self, case: Case, stress: Stress, report: Report) -> None:
         self.case, self.stress, self.report = case, stress, report
-        self.start = _Probe(0.0, solve_grid(case, build_grid(case)))
+        self.start = Probe(0.0, solve_grid(case, build_grid(case)))
         self.failure: Message | None = None
         self.done = 0.0
 
-    def at(self, amount: float, near: _Probe) -> _Probe | None:
+    def at(self, amount: float, near: Probe) -> Probe | None:
         self.report({"done": self.done})
         variant = self.stress.applied(self.case, amount)
         try:
-            return _Probe(amount, solve_grid(variant, build_grid(variant), near.point.state))
+            return Probe(amount, solve_grid(variant, build_grid(variant), near.point.state), self.start)
         except SolveError as error:
             self.failure = error.message if error.remedy else None
             return None
 
-    def walk(self, step: float, end: float) -> tuple[list[_Probe], bool]:
+    def walk(self, step: float, end: float) -> tuple[list[Probe], bool]:
         """Load flows at every step up to `end`, and whether they ran out; if so the last is at their very end."""
         probes = [self.start]
         while probes[-1].amount != end:
@@ -168,7 +124,7 @@ class _Sweep:
             probes.append(probe)
         return probes, False
 
-    def bisect(self, good: _Probe, bad: float, holds: Callable[[_Probe], bool]) -> tuple[_Probe, float]:
+    def bisect(self, good: Probe, bad: float, holds: Callable[[Probe], bool]) -> tuple[Probe, float]:
         for _ in range(_HALVINGS):
             middle = self.at((good.amount + bad) / 2, good)
             good, bad = (middle, bad) if middle and holds(middle) else (good, (good.amount + bad) / 2)
@@ -199,7 +155,8 @@ def margin(case: Case, stress: Stress | None = None, *, step: float | None = Non
             turn = i
             break
     if turn is None:
-        samples = _samples(_filled(sweep, probes), probes[-1], probes[-1].rightmost(oscillating=True)[0])
+        anchor = probes[-1] if stable else probes[0]
+        samples = _samples(_filled(sweep, probes), anchor, anchor.rightmost(oscillating=stable)[0])
         first: First = "load-flow" if ran_out and stable else "none"
         return Margin(stress.unit, samples, first, stable, None, None, end, cause, probes[-1].amount)
 
@@ -216,7 +173,7 @@ def margin(case: Case, stress: Stress | None = None, *, step: float | None = Non
     )
 
 
-def _filled(sweep: _Sweep, probes: list[_Probe]) -> list[_Probe]:
+def _filled(sweep: _Sweep, probes: list[Probe]) -> list[Probe]:
     """The probes, or finer ones over the same span if they are too few to draw a curve."""
     if not 1 < len(probes) < _FEWEST_POINTS:
         return probes
@@ -226,7 +183,7 @@ def _filled(sweep: _Sweep, probes: list[_Probe]) -> list[_Probe]:
     return [probes[0], *(probe for probe in between if probe), probes[-1]]
 
 
-def _samples(probes: list[_Probe], anchor: _Probe, critical: complex) -> list[Sample]:
+def _samples(probes: list[Probe], anchor: Probe, critical: complex) -> list[Sample]:
     """The indices at each probe, following the critical mode both ways from the probe where it is known."""
     at = probes.index(anchor)
     tracked = {anchor: critical}
@@ -238,7 +195,7 @@ def _samples(probes: list[_Probe], anchor: _Probe, critical: complex) -> list[Sa
     samples: list[Sample] = []
     for probe in probes:
         mode, predicted = tracked[probe], None
-        hbi = hopf_index(probe.a, mode.imag)
+        hbi = probe.hbi(mode)
         if samples and hbi < samples[-1].hbi:
             predicted = probe.amount + hbi * (probe.amount - samples[-1].amount) / (samples[-1].hbi - hbi)
         monitored = probe.rightmost(oscillating=bool(critical.imag))[:_MONITORED]

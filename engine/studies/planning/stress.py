@@ -9,6 +9,7 @@ from ...case.case import Case
 from ...case.rows import Branch, Bus
 from ...case.topology import live_generators
 from ...devices.generators import Generator
+from ...dynamics.simulation.events import find_branch
 from ...messages import CaseError, InputError, Message
 from ...schema import Row
 from .allocation import compensated
@@ -39,7 +40,7 @@ class Stress:
         if self.kind == "compensation":
             if self.branch is None:
                 raise InputError(Message("choose the branch to compensate"))
-            _live(case, case.row(Branch, self.branch))
+            _live(case, find_branch(case, self.branch))
             return -100.0, 90.0, 5.0
         if self.kind == "transfer":
             if self.source is None or self.sink is None or self.source == self.sink:
@@ -61,7 +62,7 @@ class Stress:
 
     def applied(self, case: Case, amount: float) -> Case:
         if self.kind == "compensation":
-            return compensated(case, {str(self.branch): amount / 100})
+            return compensated(case, {find_branch(case, str(self.branch)).id: amount / 100})
         if self.kind == "transfer":
             shifts = (
                 (case.row(Generator, str(name)), mw) for name, mw in ((self.source, amount), (self.sink, -amount))

@@ -6,7 +6,8 @@ from scipy.optimize import brentq
 from support import reference, settings
 
 from eigengrid.engine import InputError, load_case, modes
-from eigengrid.engine.studies.planning.margin import hopf_index, margin, stability_index
+from eigengrid.engine.studies.planning.hopf import hopf_index, stability_index
+from eigengrid.engine.studies.planning.margin import margin
 from eigengrid.engine.studies.planning.stress import Stress
 
 
@@ -65,8 +66,16 @@ def test_a_real_eigenvalue_is_not_called_a_hopf_bifurcation():
     stress = Stress("load", bus="37")
     found = margin(case, stress)
     assert found.first == "real"
-    assert modes(stress.applied(case, found.crossing - 0.01)).stable
-    assert modes(stress.applied(case, found.crossing + 0.01))[0].frequency_hz == 0
+    # The pole is located at zero itself, beside the common speed's, which is never the one followed.
+    assert np.sort(np.abs(modes(stress.applied(case, found.crossing)).eigenvalues))[1] < 1e-5
+    assert found.samples[0].real < -0.01
+    assert all((sample.hbi < 1e-7) == (abs(sample.amount - found.crossing) < 1e-3) for sample in found.samples)
+
+
+def test_a_case_that_stays_unstable_shows_the_mode_to_blame():
+    found = margin(load_case("two-area"))
+    assert (found.stable_at_start, found.crossing) == (False, None)
+    assert found.samples[0].real == pytest.approx(0.074955, abs=1e-5)
 
 
 def test_an_ipfc_ends_the_two_area_load_flow():
@@ -86,7 +95,7 @@ def test_compensation_is_swept_to_its_cap():
     [
         (Stress(), "no load to raise"),
         (Stress("transfer", source="G1"), "two generators"),
-        (Stress("compensation", branch="x"), "no row named x"),
+        (Stress("compensation", branch="x"), "no branch x"),
     ],
 )
 def test_a_stress_that_cannot_be_applied(stress, words):
