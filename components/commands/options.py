@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 import typer
 from typer.core import TyperGroup
 
+from ...engine.case.bundled import bundled_names
 from ...engine.case.case import Case
 from ...engine.case.files import UnknownModelsError, check_destination, dyr_omissions, import_case, save_case
 from ...engine.dynamics.units import MissingDynamicsError
@@ -21,6 +22,15 @@ def _writable(path: Path | None) -> Path | None:
     """Refuse a bad destination before the work, not after it."""
     if path is not None:
         check_destination(path)
+    return path
+
+
+def csv_destination(path: Path | None) -> Path | None:
+    """Likewise, for results that are saved as one CSV file."""
+    if path is not None and (path.is_dir() or not path.parent.is_dir()):
+        raise InputError(Message("{path} cannot be written: give a file in a folder that exists", path=str(path)))
+    if path is not None and path.suffix.lower() not in ("", ".csv", ".txt"):
+        raise InputError(Message("{path}: this result is saved as a .csv file", path=str(path)))
     return path
 
 
@@ -112,9 +122,12 @@ def open_case(source: str, changes: list[str] | None, dyr: Path | None) -> Case:
     if [note.kind for note in imported.report] != ["read"]:  # our own tables, read whole, need no remark
         for note in imported.report:
             print_remark(note.kind, note.message)
-    for warning in case.warnings[:_WARNINGS_SHOWN]:
+    # A bundled case keeps its source's figures as printed, which is nothing for its user to mend.
+    accepted = imported.case.warnings if source in bundled_names() else ()
+    warnings = [warning for warning in case.warnings if warning not in accepted]
+    for warning in warnings[:_WARNINGS_SHOWN]:
         print_remark("warning", warning.message)
-    if (more := len(case.warnings) - _WARNINGS_SHOWN) > 0:
+    if (more := len(warnings) - _WARNINGS_SHOWN) > 0:
         print_remark("warning", Message("and {count} more", count=more))
     return case
 
@@ -122,7 +135,8 @@ def open_case(source: str, changes: list[str] | None, dyr: Path | None) -> Case:
 def save_out(case: Case, out: str | Path) -> None:
     """Save a command's result, and say what a dyr could not hold of it."""
     save_case(case, out)
-    for omission in dyr_omissions(case) if check_destination(out) == "dyr" else ():
+    beyond = Message("a dyr holds no change to the network, the machines' bases or the settings")
+    for omission in [*dyr_omissions(case), beyond] if check_destination(out) == "dyr" else ():
         print_remark("left out", omission)
 
 

@@ -63,7 +63,9 @@ def simulate(
     max_angle: AngleOption = 180.0,
     step: Annotated[float, typer.Option(metavar="SECONDS", help="The longest step.")] = 0.1,
     tolerance: Annotated[float, typer.Option(help="The error allowed in a step.")] = 1e-3,
-    out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Save the curves as a CSV.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", callback=csv_destination, help="Save the curves as a CSV.")
+    ] = None,
     changes: SetOption = None,
     dyr: DyrOption = None,
     as_json: JsonOption = False,
@@ -73,8 +75,6 @@ def simulate(
 
     given = zip(_FORMS, (fault, opening, closing, trip, load_step, reference_step), strict=True)
     events = [_event(flag, text, fault_r, fault_x) for flag, texts in given for text in texts or []]
-    if out and (out.is_dir() or not out.parent.is_dir()):
-        raise InputError(Message("{path} cannot be written: give a file in a folder that exists", path=str(out)))
     with failing_with(as_json, outcome="not-converged", time_s=[], vm_pu={}, angle_deg={}):
         grid = open_case(case, changes, dyr)
         with progress_bar("Simulating") as report:

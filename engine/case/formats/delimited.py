@@ -30,7 +30,7 @@ def read_csv(data: bytes, table: str, report: Report) -> Sheet:
     lines = [(number, [unguarded(cell) for cell in cells]) for number, cells in split_cells(text, separator)]
     if lines and "".join(lines[0][1]).strip().lower().startswith("sep="):  # Excel's way to name the separator
         del lines[0]
-    return Sheet(report.file, table, lines, frozenset("," if separator == ";" else ""))
+    return Sheet(report.file, table, lines, frozenset("," if separator == ";" else ""), is_text=True)
 
 
 def _separator(text: str, table: str) -> str:

@@ -42,6 +42,8 @@ class Sheet:
     table: str
     lines: Sequence[Line]
     marks: frozenset[str] = frozenset()
+    is_text: bool = False
+    """In text a short row may have been cut off; a workbook stores no empty cells."""
 
 
 def column_name(cell: Any) -> str:
@@ -131,6 +133,8 @@ def _rows(sheet: Sheet, report: Report) -> dict[int, dict[str, Any]]:
         if not all(map(is_empty, cells[len(header) :])):
             cause = Message("it has more cells than the header; is a decimal comma or a separator out of quotes?")
             raise LineError(number, cause)
+        if sheet.is_text and any(header[len(cells) :]):
+            report.approximated(Message("fewer cells than the header; the missing ones are taken as empty"), number)
         if any(not name and not is_empty(cell) for name, cell in zip(header, cells, strict=False)):
             report.left_out(Message("cells in a column with no header"), number)
         rows[number] = {name: cell for name, cell in zip(header, cells, strict=False) if name and not is_empty(cell)}

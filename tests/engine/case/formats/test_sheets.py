@@ -145,3 +145,10 @@ def test_what_a_spreadsheet_spoiled_is_named(cell, value, cause):
 
     with pytest.raises(InputError, match=cause):
         edited_workbook(edit)
+
+
+def test_a_row_cut_short_is_reported(cli, tmp_path):
+    cli("convert", "south-brazil", tmp_path / "case")
+    buses = tmp_path / "case" / "buses.csv"
+    buses.write_bytes(buses.read_bytes().rstrip().rsplit(b",", 4)[0])
+    assert "buses.csv, line 46: fewer cells than the header" in cli("flow", tmp_path / "case").err
