@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ...engine.case.files import save_case
 from ...engine.messages import InputError, Message
 from ...engine.tuning import tune as tuning
 from ...engine.tuning.options import Options
 from ...engine.tuning.scenarios import SETS
 from ...engine.tuning.searches import SEARCHES
 from ..text.verdict import percent
-from .options import CaseArgument, DyrOption, JsonOption, OutOption, SeedOption, SetOption, open_case
+from .options import CaseArgument, DyrOption, JsonOption, OutOption, SeedOption, SetOption, open_case, save_out
 from .output import failing_with, print_json, print_line, print_table, progress_bar
 
 if TYPE_CHECKING:
@@ -71,7 +70,7 @@ def tune(
             result = tuning.tune(opened, **options.to_json(), report=report)
     try:
         if out:
-            save_case(result.case, out)
+            save_out(result.case, out)
     finally:  # a file that cannot be written must not cost the result
         (_print_document if as_json else _print_result)(result)
     if not result.reached:

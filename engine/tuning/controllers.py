@@ -45,6 +45,23 @@ class Controllers:
         inputs = at[part.reads][:, None] + step * np.hstack([np.eye(n), -np.eye(n)])[..., None]
         self._inputs = dict(zip(part.signature.inputs, inputs.reshape(n, -1), strict=True))
 
+        self._tiled = self._fixed.take(self._unit_of_probe, axis=-1)
+        self._views = dict(zip(self.columns, self._tiled, strict=True))
+        sources = self.variables.take(self._unit_of_probe, axis=-1).ravel()
+        self._slots, self._sources = np.flatnonzero(sources >= 0), sources[sources >= 0]
+        self._probed = np.empty((len(part.writes), len(self._unit_of_probe)))
+        self._output_rows = list(self._probed)
+        self._ahead, self._behind = self._probed.reshape(len(part.writes), 2, n, -1).swapaxes(0, 1)
+
+    def matrix_at(self, x: Floats) -> Floats:
+        """`matrix` at a design. A search spends much of its time here, so it works in arrays that are made once."""
+        self._tiled.put(self._slots, x.take(self._sources))
+        vars(self._probes.device).update(self._views)
+        for row, output in zip(self._output_rows, self._probes.run(("control",), self._inputs).values(), strict=False):
+            row[...] = output
+        difference: Floats = self._ahead - self._behind
+        return difference if self._width == 1 else difference / self._width
+
     def parameters(self, x: Floats) -> Floats:
         """The tuned columns at a design, [column, unit]."""
         return np.where(self.is_tuned, x[self.variables], self._fixed)

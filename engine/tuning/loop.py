@@ -79,13 +79,12 @@ class Loop:
         return modes, slopes
 
     def _gains(self, x: Floats) -> Floats:
-        return self._assemble([group.matrix(group.parameters(x)) for group in self.controllers])
+        return self._assemble([group.matrix_at(x) for group in self.controllers])
 
     def _assemble(self, matrices: list[Floats]) -> Floats:
         k = np.zeros(self._shape)
-        flat = k.ravel()
         for entries, matrix in zip(self._entries, matrices, strict=True):
-            flat[entries] = matrix
+            k.put(entries, matrix)
         return k
 
     def _through(self, k: Floats, written: Floats) -> Floats:

@@ -27,7 +27,7 @@ _TRIES_AT_A_REAL_POLE = 20
 
 def demerit(ratios: Floats) -> float:
     """Minus the lowest damping ratio. Designs with growing real poles come last, by their number and then the rest."""
-    lowest = float(ratios.min(initial=1.0))
+    lowest = min(ratios.tolist(), default=1.0)
     if lowest > -1:
         return -lowest
     rest = ratios[ratios > -1]
@@ -76,7 +76,7 @@ class DampingObjective(SmoothObjective):
     def score(self, point: Floats) -> Score:
         """Fitness and unfitness as in Fortes (2016, eqs. 175 and 176), over all that falls short of the target."""
         self._spectra = self.problem.spectra(self.design(point))
-        eigenvalues = np.concatenate(self._spectra)
+        eigenvalues = np.concatenate(self._spectra) if len(self._spectra) > 1 else self._spectra[0]
         ratios = damping_ratios(eigenvalues)
         value = demerit(ratios)
         if not self._has_target:
