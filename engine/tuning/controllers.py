@@ -35,7 +35,7 @@ class Controllers:
         self.variables: Indices = np.array([[variables.get((*row, c), -1) for row in self.rows] for c in self.columns])
         """The variable that each parameter is, or −1, [column, unit]."""
         self.is_tuned = self.variables >= 0
-        self._fixed = np.array([getattr(part.group.device, name) for name in self.columns])
+        self.nominal = np.array([getattr(part.group.device, name) for name in self.columns])
 
         # Each probe of each unit is run as a unit of its own: NumPy is quickest on flat arrays of one length.
         step, n = 0.5 if part.group.device.linear else _SMALL_STEP, len(part.reads)
@@ -45,7 +45,7 @@ class Controllers:
         inputs = at[part.reads][:, None] + step * np.hstack([np.eye(n), -np.eye(n)])[..., None]
         self._inputs = dict(zip(part.signature.inputs, inputs.reshape(n, -1), strict=True))
 
-        self._tiled = self._fixed.take(self._unit_of_probe, axis=-1)
+        self._tiled = self.nominal.take(self._unit_of_probe, axis=-1)
         self._views = dict(zip(self.columns, self._tiled, strict=True))
         sources = self.variables.take(self._unit_of_probe, axis=-1).ravel()
         self._slots, self._sources = np.flatnonzero(sources >= 0), sources[sources >= 0]
@@ -64,7 +64,7 @@ class Controllers:
 
     def parameters(self, x: Floats) -> Floats:
         """The tuned columns at a design, [column, unit]."""
-        return np.where(self.is_tuned, x[self.variables], self._fixed)
+        return np.where(self.is_tuned, x[self.variables], self.nominal)
 
     def matrix(self, parameters: Signal) -> Signal:
         """[output, input, unit] from [column, unit]; or [output, trial, input, unit] from [column, trial, unit]."""

@@ -53,13 +53,20 @@ class Loop:
         self._is_signal = writes >= system.first_signal
         self.controllers = [Controllers(part, at, variables) for part in tuned]
         self._work = int(lapack.dgeev_lwork(len(self._a))[0])
+        # States are scaled once, by powers of two, so that LAPACK has little balancing to do at each design.
+        nominal = self._close(self._assemble([group.matrix(group.nominal) for group in self.controllers]))
+        self._scale = lapack.dgebal(np.nan_to_num(nominal), scale=1)[3]
+        self._a *= self._scale / self._scale[:, None]
+        self._b /= self._scale[:, None]
+        self._c *= self._scale
 
     def matrix(self, x: Floats) -> Floats:
         """The closed loop's A, without the angle reference."""
-        return self._close(self._gains(x))
+        a: Floats = self._close(self._gains(x)) * self._scale[:, None] / self._scale
+        return a
 
     def eigenvalues(self, x: Floats) -> Complexes:
-        return self._decompose(self.matrix(x), vectors=False)[0]
+        return self._decompose(self._close(self._gains(x)), vectors=False)[0]
 
     def watch(self, x: Floats, count: int, silent: Indices | None = None) -> Watched:
         """The `count` least damped modes. The `silent` outputs are cut, which opens those loops."""

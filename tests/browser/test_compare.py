@@ -4,8 +4,9 @@ from playwright.sync_api import expect
 def test_two_searches_are_compared_and_their_runs_downloaded(app):
     app.open("/compare?case=two-area")
     page = app.page
-    for name in ("scbga", "ga"):
-        page.locator(f'#compare-algorithms input[value="{name}"]').uncheck()
+    for name in ("Chu-Beasley", "Elitist"):
+        page.get_by_label(name).click()
+        expect(page.get_by_label(name)).not_to_be_checked()
     page.fill("#compare-seeds", "3")
     page.fill("#compare-target", "5")
     app.settle()
