@@ -11,7 +11,7 @@ from ...engine.case.formats.export import frame_to_csv
 from ...engine.messages import InputError, Message
 from ...engine.studies import compare as study
 from ...engine.tuning.options import Options
-from .options import CaseArgument, DyrOption, JsonOption, SetOption, open_case
+from .options import CaseArgument, DyrOption, JsonOption, SetOption, csv_destination, open_case
 from .output import failing_with, print_json, print_table, progress_bar
 from .tune import BudgetOption, ScenariosOption, TargetOption, parse_scenarios, parse_settings, parse_target
 
@@ -48,15 +48,16 @@ def compare(
     scenarios: ScenariosOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
-    out: Annotated[Path | None, typer.Option("--out", metavar="FILE", help="Save every run as a row of a CSV.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="FILE", callback=csv_destination, help="Save every run as a row of a CSV."),
+    ] = None,
     changes: SetOption = None,
     dyr: DyrOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run several searches from many seeds: their success rate, evaluations and time."""
     names = [name.strip().lower() for text in algorithms or study.USUAL_ALGORITHMS for name in text.split(",")]
-    if out and (out.is_dir() or not out.parent.is_dir()):
-        raise InputError(Message("--out {path}: give a file in a folder that exists", path=str(out)))
     with failing_with(as_json, algorithms=[], runs=[]):
         opened = open_case(case, changes, dyr)
         with progress_bar("Comparing") as report:

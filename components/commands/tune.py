@@ -68,11 +68,9 @@ def tune(
         opened = open_case(case, changes, dyr)
         with progress_bar(f"Tuning by {options.algorithm}") as report:
             result = tuning.tune(opened, **options.to_json(), report=report)
-    try:
-        if out:
-            save_out(result.case, out)
-    finally:  # a file that cannot be written must not cost the result
-        (_print_document if as_json else _print_result)(result)
+    if out:
+        save_out(result.case, out)
+    (_print_document if as_json else _print_result)(result)
     if not result.reached:
         raise typer.Exit(1)
 

@@ -41,6 +41,12 @@ def place_stabilizers(case: Case, scenarios: Sequence[Scenario], options: Option
     started = time.perf_counter()
     steps = _Steps(scenarios, options, report)
     best = last = steps.tune(with_bounds(case), {}, {})
+    if not (last.reached or last.parameters or _next_site(last)):
+        cause = Message(
+            "no machine can take a stabilizer, which acts through an exciter; "
+            "give some generators a model with a field winding, and a row in exciters"
+        )
+        raise NothingToTuneError(Message("there is nothing to tune: {cause}", cause=cause))
     least_shortfall, idle_steps = _shortfall(last), 0
     while not last.reached and idle_steps < _PATIENCE and steps.left and (generator := _next_site(last)):
         larger = add_stabilizer(last.case, generator)

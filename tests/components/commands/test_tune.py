@@ -67,7 +67,7 @@ def test_nothing_to_tune_is_bad_input(cli, tmp_path):
         (["tune", "--setting", "modes"], "write NAME=value"),
         (["tune", "--scenarios", "storms"], "the choices are table, loads, outages, none"),
         (["compare", "--setting", "particles=5"], "write ALGORITHM.NAME=value"),
-        (["compare", "--out", "no/such/folder/runs.csv"], "give a file in a folder that exists"),
+        (["compare", "--out", "runs.xlsx"], ".csv"),
     ],
 )
 def test_bad_options_get_one_message(cli, arguments, said):

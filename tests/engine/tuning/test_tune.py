@@ -150,6 +150,11 @@ def test_placing_adds_nothing_where_the_target_is_met():
     assert (result.reached, result.parameters, result.case) == (True, {}, case)
 
 
+def test_placing_needs_an_exciter():
+    with pytest.raises(InputError, match="no machine can take a stabilizer"):
+        tune(load_case("two-area").with_tables(exciters=[], bounds=[], pods=[]), place=True)
+
+
 def test_placing_says_when_no_machine_is_left():
     result = tune(load_case("single-machine").with_tables(stabilizers=[], bounds=[]), target=0.99, place=True)
     assert not result.reached
