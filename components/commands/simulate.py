@@ -9,7 +9,16 @@ import numpy as np
 import typer
 
 from ...engine.messages import InputError, Message
-from .options import CaseArgument, DyrOption, JsonOption, LoadsOption, SetOption, open_case, print_remark
+from .options import (
+    CaseArgument,
+    DyrOption,
+    JsonOption,
+    LoadsOption,
+    SetOption,
+    csv_destination,
+    open_case,
+    print_remark,
+)
 from .output import failing_with, print_json, print_line, print_table, progress_bar
 
 if TYPE_CHECKING:
