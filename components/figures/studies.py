@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import Any
 
 from ..text import say
@@ -12,7 +13,13 @@ from .theme import colour, figure, series
 def waiting(text: str) -> dict[str, Any]:
     """An empty figure that says what will fill it."""
     hidden = {"visible": False}
-    words = {"text": text, "showarrow": False, "xref": "paper", "yref": "paper", "font": {"color": colour("muted")}}
+    words = {
+        "text": "<br>".join(wrap(text, 36)),
+        "showarrow": False,
+        "xref": "paper",
+        "yref": "paper",
+        "font": {"color": colour("muted")},
+    }
     return figure([], xaxis=hidden, yaxis=hidden, annotations=[words])
 
 

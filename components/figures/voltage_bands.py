@@ -12,7 +12,7 @@ from ..diagram import Mark, draw
 from ..text import say
 from .theme import colour, figure, plain, series, translucent
 
-_MOST_TICKS = 20
+_MOST_TICKS = 12
 _WORTH_A_BADGE = 0.2
 
 

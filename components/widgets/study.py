@@ -52,7 +52,7 @@ def lacking(id: str, check: Callable[[Case], object], remedy: Message | None = N
         try:
             check(case)
         except InputError as error:
-            words = [html.P(say("To run this study: {cause}.", cause=error.message))]
+            words = [html.P(say(error.message))]
             if remedy and error.remedy:
                 return note([*words, button(say(remedy), **attributes(data_values=json.dumps(error.remedy)))], "warn")
             return note(words, "warn")
