@@ -32,7 +32,7 @@ class ChuBeasley(Search):
     penalty: float = column("Weight ρ of the unfitness in the local search", default=1000.0, ge=0, le=1e9)
     divisions: int = column("Number Γ of steps into which each range is cut", default=100, ge=1, le=1_000_000)
     stride: float = column("Most steps γ in one move, at first", default=20.0, gt=0, le=1e6)
-    failures: float = column("Failures Υ that end a local search, per parameter", default=2.0, ge=0, le=1000)
+    failures: float = column("Failures Υ that end a local search, per parameter", default=4.0, ge=0, le=1000)
     patience: float = column("Failures τ in a row that halve the stride, per parameter", default=0.5, gt=0, le=1000)
 
     def explore(self, objective: Objective, random: np.random.Generator) -> None:
