@@ -9,10 +9,11 @@ from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any, Literal
 
-from dash import State, get_relative_path, strip_relative_path
+from dash import State
 
 from ...engine.case.case import Case
 from ...engine.messages import Message
+from ..hosting import path_prefix
 from .callbacks import Argument
 from .view import View
 
@@ -65,13 +66,13 @@ def page_at(route: str) -> Page | None:
 
 def href(route: str) -> str:
     """The route as the browser must ask for it, under any path prefix."""
-    return str(get_relative_path(route))  # type: ignore[no-untyped-call]
+    return path_prefix() + route.lstrip("/")
 
 
 def route_of(path: Any) -> str:
-    if not isinstance(path, str) or not path.startswith(href("/").rstrip("/")):
+    if not isinstance(path, str) or not path.startswith(path_prefix()):
         return "/"
-    return f"/{strip_relative_path(path)}"  # type: ignore[no-untyped-call]
+    return "/" + path.removeprefix(path_prefix()).strip("/")
 
 
 ROUTE_NOW = Argument(State("address", "pathname"), route_of)
