@@ -14,7 +14,7 @@ from ...dynamics.linear import linearize
 from ...network.operating_point import OperatingPoint
 
 
-def hopf_index(a: Floats | Complexes, beta: float) -> float:
+def hopf_index(a: Floats, beta: float) -> float:
     """HBI = σmin([[A, βI], [−βI, A]]), which equals σmin(A − jβI). It vanishes where jβ is an eigenvalue."""
     return float(svdvals(a - 1j * beta * np.eye(len(a))).min())
 
@@ -72,5 +72,5 @@ class Probe:
         if mode.imag >= MARGINAL_BELOW or not self.marginal:
             return hopf_index(self.a, mode.imag)
         between = np.abs(self._by_size[self.marginal - 1 : self.marginal + 1]).mean()
-        triangle, _, aside = schur(self.a.astype(complex), output="complex", sort=lambda value: abs(value) < between)
+        triangle, _, aside = schur(self.a, sort=lambda real, imag: np.hypot(real, imag) < between)
         return hopf_index(triangle[aside:, aside:], 0.0)
