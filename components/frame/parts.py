@@ -84,7 +84,8 @@ def stat(label: str, value: str, tone: Tone = "") -> html.Div:
 
 
 def note(content: Any, tone: Tone = "info") -> html.Div:
-    return html.Div(content, className=f"note {tone}")
+    unbroken = content.replace(" %", "\N{NO-BREAK SPACE}%") if isinstance(content, str) else content
+    return html.Div(unbroken, className=f"note {tone}")
 
 
 def stale_marker(fingerprint: str) -> html.Div:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
-from dash import Input, Output, State, html, no_update
+from dash import ALL, Input, Output, State, ctx, html, no_update
 
 from ...engine.case.case import Case
 from ...engine.case.topology import live_branches
@@ -33,7 +32,6 @@ from ..frame import (
     row,
     scaffold,
     section,
-    set_view,
 )
 from ..text import say
 from ..widgets.faults import Field, chosen_faults, fault_choices
@@ -52,13 +50,12 @@ _TARGET = Field("assess_target", Message("Target (%)"), 5)
 _SEED = Field("assess_seed", Message("Seed"), 0)
 _BUDGET = Field("assess_budget", Message("Evaluations"), 1000)
 _RETUNE = Field("assess_retune", Message("Then retune each for a smaller area"), False, "checked")
-_KEPT = Field("assess_kept", Message("Configuration"), "pss")
 _PICTURE = ViewKey("assess_picture", "damping", choices=tuple(PICTURES))
 _RETUNING_EVALUATIONS = 60
 
 
 def layout(case: Case, view: View) -> html.Div:
-    names = _choices(CONFIGURATIONS[1:])
+    names = [{"value": name, "label": configuration_name(name)} for name in CONFIGURATIONS[1:]]
     shown = [html.Div(id="assess-pictures", className="chips"), graph("assess-plot", say("Assessment"))]
     study = section(
         say("What to compare"),
@@ -73,10 +70,7 @@ def layout(case: Case, view: View) -> html.Div:
         row(*(field.number_input(view, min=0) for field in (_TARGET, _SEED, _BUDGET)), className="fields"),
         _RETUNE.checkbox(view),
     )
-    keep = row(_KEPT.select(view, data=names, searchable=False), button(say("Apply"), id="assess-apply", icon="check"))
-    results = section(
-        say("Results"), html.Div(id="assess-table", className="stack"), keep, id="assess-results", hidden=True
-    )
+    results = section(say("Results"), html.Div(id="assess-table", className="stack"), id="assess-results", hidden=True)
     return scaffold(
         picture=[html.Div(shown, id="assess-shown", className="for-diagram", hidden=True), diagram("assess-diagram")],
         panel=[study, search],
@@ -137,33 +131,26 @@ def _draw(changed: Any, picture: str) -> tuple[Any, bool, Any]:
     return PICTURES[picture][1](run.result), False, chips
 
 
-@callback(
-    Output("assess-table", "children"),
-    Output("assess-results", "hidden"),
-    Output(_KEPT.id, "data"),
-    Input(RUN.changed, "data"),
-    _KEPT.key.state,
-)
-def _tabulate(changed: Any, kept: Any) -> tuple[Any, bool, Any]:
+@callback(Output("assess-table", "children"), Output("assess-results", "hidden"), Input(RUN.changed, "data"))
+def _tabulate(changed: Any) -> tuple[Any, bool]:
     run = RUN.read(changed)
     if run is None or not run.result:
-        return None, True, no_update
+        return None, True
     names = [design["configuration"] for design in run.result["designs"] if design["tables"]]
-    if kept not in names:
-        set_view(assess_kept=names[-1])
+    offers = [
+        button(say("Apply {name}", name=configuration_name(n)), id={"assess-apply": n}, icon="check") for n in names
+    ]
     table, digits = assessment_table(run.result)
     notes = [html.P(remark, className="muted") for remark in remarks(run.result)]
-    return [result_table("assessment", table, digits), *notes], False, _choices(names)
+    return [result_table("assessment", table, digits), *notes, row(*offers)], False
 
 
-def _choices(names: Sequence[str]) -> list[dict[str, str]]:
-    return [{"value": name, "label": configuration_name(name)} for name in names]
-
-
-@action(Input("assess-apply", "n_clicks"), State(RUN.changed, "data"), _KEPT.key.state)
-def _apply(_: int, changed: Any, name: Any) -> None:
+@action(Input({"assess-apply": ALL}, "n_clicks"), State(RUN.changed, "data"))
+def _apply(clicks: list[int | None], changed: Any) -> None:
     """The design goes on the case that was assessed, since it may not suit one that was edited later."""
-    run = RUN.read(changed)
+    if not any(clicks):
+        return
+    run, name = RUN.read(changed), ctx.triggered_id["assess-apply"]
     designs = run.result["designs"] if run and run.result else []
     tables = next((design["tables"] for design in designs if design["configuration"] == name), None)
     if run is None or not tables:

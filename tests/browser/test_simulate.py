@@ -67,6 +67,5 @@ def test_an_assessed_design_can_be_applied(app):
         page.locator("#assess-pictures").get_by_text(picture).click()
         expect(page.locator("#assess-plot")).to_contain_text(axis)
     assert "assessment-poles" in reported(app, assessment)
-    expect(page.locator("#assess-kept")).to_have_value("SVC")
-    page.click("#assess-apply")
+    page.get_by_role("button", name="Apply SVC").click()
     assert app.case().value("SVC1.bus") == "7"
