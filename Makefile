@@ -9,7 +9,7 @@ run: .venv/.runtime  ## Set up and serve the dashboard
 	$(BIN)/eigengrid serve $(ARGS)
 
 test: .venv/.dev browser  ## Set up and run every test
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 check: .venv/.dev  ## Lint, types and import layers
 	$(BIN)/ruff check .

@@ -1,5 +1,8 @@
 from playwright.sync_api import expect
 
+from eigengrid.components.export.content import Subject
+from eigengrid.components.export.sections import compare
+
 
 def test_two_searches_are_compared_and_their_runs_downloaded(app):
     app.open("/compare?case=two-area")
@@ -21,3 +24,5 @@ def test_two_searches_are_compared_and_their_runs_downloaded(app):
         page.click('[data-csv="compare-runs"]')
     assert len(download.value.path().read_text(encoding="utf-8-sig").splitlines()) == 7
     app.axe()
+    reported = compare.section(Subject(app.case(), page.evaluate("eigengrid.view()")))
+    assert 6 in [len(item.frame) for item in reported.items if hasattr(item, "frame")]

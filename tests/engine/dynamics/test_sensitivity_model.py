@@ -1,4 +1,4 @@
-"""J1 to J4 against the thesis's coefficients (eqs. 91, 92 and 108), derived by hand."""
+"""J1 to J4 against the thesis's coefficients (eqs. 91, 92 and 108), derived in closed form."""
 
 from types import SimpleNamespace
 
@@ -37,17 +37,17 @@ def test_r_m_and_k_are_entries_of_the_jacobians(name, position):
     j1, j2, j3, j4 = (model.matrix(block) for block in ("J1", "J2", "J3", "J4"))
     machine, node = point.grid.generators[position], point.grid.generator_node[position]
     voltage = point.state.voltage[node]
-    by_hand = coefficients(machine, voltage, point.outputs[position])
+    derived = coefficients(machine, voltage, point.outputs[position])
     eq1, delta, speed = (f"{machine.id}.{state}" for state in ("eq1", "delta", "speed"))
     v, theta = f"V({machine.bus})", f"θ({machine.bus})"
 
     drawn = point.grid.admittance[node, node] * voltage  # the network's own share of J4
-    for row, part, expected in ((f"Ir({machine.bus})", np.real, by_hand.r), (f"Im({machine.bus})", np.imag, by_hand.m)):
+    for row, part, expected in ((f"Ir({machine.bus})", np.real, derived.r), (f"Im({machine.bus})", np.imag, derived.m)):
         found = j3.loc[row, eq1], j3.loc[row, delta]
         found += j4.loc[row, v] + part(drawn / abs(voltage)), j4.loc[row, theta] + part(1j * drawn)
         assert found == pytest.approx(expected, rel=1e-9)
     swing = [j1.loc[speed, delta], j1.loc[speed, eq1], j2.loc[speed, v], j2.loc[speed, theta]]
-    assert -2 * machine.h_s * np.array(swing) == pytest.approx(by_hand.k, rel=1e-9)
+    assert -2 * machine.h_s * np.array(swing) == pytest.approx(derived.k, rel=1e-9)
 
 
 @pytest.mark.parametrize("name", ["two-area", "new-england"])
