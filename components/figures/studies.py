@@ -1,4 +1,4 @@
-"""Figures that the steady-state studies share."""
+"""Figures that the studies share."""
 
 from __future__ import annotations
 

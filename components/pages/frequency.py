@@ -13,7 +13,8 @@ from ...engine.dynamics.loops import Loop
 from ...engine.dynamics.transfer import Transfer
 from ...engine.messages import Message
 from ..figures import frequency as pictures
-from ..figures.theme import figure, graph
+from ..figures.studies import waiting
+from ..figures.theme import graph
 from ..frame import CASE, NETWORK, Page, View, ViewKey, callback, modes_of, note, scaffold, section, set_view
 from ..text import say
 from ..widgets.channel import (
@@ -135,8 +136,7 @@ def _draw(picture: str, seconds: Any, case: Case, network: str, kind: str, *want
 
 def _picture(channel: Channel | None, picture: str, seconds: float) -> dict[str, Any]:
     if channel is None or channel.transfer.is_zero:
-        words = {"text": say("No response to draw"), "showarrow": False, "xref": "paper", "yref": "paper"}
-        return figure([], xaxis={"visible": False}, yaxis={"visible": False}, annotations=[words])
+        return waiting(say("No response to draw"))
     if picture == "step":
         quantity = say("Change of {signal} after {size:g} pu", signal=channel.output, size=STEP_PU)
         return pictures.step(channel.step(seconds), quantity)

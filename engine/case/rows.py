@@ -9,6 +9,7 @@ from ..messages import Message
 from ..schema import Equipment, Row, column
 
 LoadModel: TypeAlias = Literal["power", "current", "impedance"]
+LOAD_COLUMNS = ("load_mw", "load_mvar", "load_current_mw", "load_current_mvar")
 
 
 class Settings(Row):

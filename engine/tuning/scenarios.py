@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..case.case import Case
-from ..case.rows import Branch, Bus, LoadModel, Scenario
+from ..case.rows import LOAD_COLUMNS, Branch, Bus, LoadModel, Scenario
 from ..case.topology import islands, live_branches, live_facts, live_generators
 from ..devices.generators import Generator, InfiniteBus
 from ..dynamics.linear import linearize
@@ -19,7 +19,6 @@ from ..network.operating_point import OperatingPoint
 from ..schema import Row
 
 SETS = ("table", "loads", "outages")
-_LOADS = ("load_mw", "load_mvar", "load_current_mw", "load_current_mvar")
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +84,7 @@ def _variant(case: Case, scenario: Scenario, idled: Sequence[str]) -> Case:
     changes: dict[tuple[str, str], dict[str, Any]] = {("ipfcs", name): {"mode": "idle"} for name in idled}
     if scenario.load_scale != 1:
         for bus in case.buses:
-            changes[Bus.table, bus.id] = {name: getattr(bus, name) * scenario.load_scale for name in _LOADS}
+            changes[Bus.table, bus.id] = {name: getattr(bus, name) * scenario.load_scale for name in LOAD_COLUMNS}
     if scenario.branch_out is not None:
         changes[Branch.table, scenario.branch_out] = {"in_service": False}
     for row, cells in _redispatch(case, scenario):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from ...case.case import Case
-from ...case.rows import Branch, Bus
+from ...case.rows import LOAD_COLUMNS, Branch, Bus
 from ...case.topology import live_generators
 from ...devices.generators import Generator
 from ...dynamics.simulation.events import find_branch
@@ -73,13 +73,10 @@ class Stress:
             sum(b.load_mw + b.load_current_mw for b in rows if b.in_service) for rows in (case.buses, buses)
         )
         share = here / everywhere if everywhere else 0.0
-        loads = (_scaled(bus, 1 + amount / 100, _LOAD_COLUMNS) for bus in buses)
+        loads = (_scaled(bus, 1 + amount / 100, LOAD_COLUMNS) for bus in buses)
         return case.with_rows(
             *loads, *(_scaled(unit, 1 + share * amount / 100, ("p_mw",)) for unit in live_generators(case))
         )
-
-
-_LOAD_COLUMNS = ("load_mw", "load_mvar", "load_current_mw", "load_current_mvar")
 
 
 def _scaled(row: Row, factor: float, columns: tuple[str, ...]) -> Row:
